@@ -1,0 +1,158 @@
+package flex
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+	"time"
+)
+
+// maxTextSize bounds a text file once its spaces are expanded. A whole disk
+// holds at most 16 MiB.
+const maxTextSize = 64 << 20
+
+// Raw returns the same disk with no text conversion: every file is the data of
+// its sectors, and so a multiple of 252 bytes long.
+func (d *Disk) Raw() *Disk {
+	raw := *d
+	raw.raw = true
+	return &raw
+}
+
+// sortEntries orders the directory. Of two files with one name, FLEX finds the first.
+func (d *Disk) sortEntries() {
+	slices.SortStableFunc(d.entries, func(a, b *entry) int { return strings.Compare(a.name, b.name) })
+	d.entries = slices.CompactFunc(d.entries, func(a, b *entry) bool { return a.name == b.name })
+}
+
+// Open implements [fs.FS]. A name that matches no file exactly is tried in upper case.
+func (d *Disk) Open(name string) (fs.File, error) {
+	if name == "." {
+		return &directory{disk: d, unread: d.entries}, nil
+	}
+	if !fs.ValidPath(name) {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
+	}
+	for _, spelling := range []string{name, strings.ToUpper(name)} {
+		i, found := slices.BinarySearchFunc(d.entries, spelling, func(e *entry, name string) int { return strings.Compare(e.name, name) })
+		if !found {
+			continue
+		}
+		data, err := d.content(d.entries[i])
+		if err != nil {
+			return nil, &fs.PathError{Op: "open", Path: name, Err: err}
+		}
+		return &file{Reader: bytes.NewReader(data), info: fileInfo{d, d.entries[i]}}, nil
+	}
+	return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
+}
+
+// stored returns the data of a file's sectors, and whether it is to be read as text.
+func (d *Disk) stored(e *entry) (data []byte, text bool) {
+	data = make([]byte, 0, len(e.sectors)*dataSize)
+	for _, at := range e.sectors {
+		data = append(data, d.image[at+dataOffset:at+sectorSize]...)
+	}
+	switch path.Ext(e.name) {
+	case ".BIN", ".CMD", ".OVL":
+		return data, false
+	case ".TXT":
+		return data, !d.raw
+	}
+	return data, !d.raw && IsText(data)
+}
+
+func (d *Disk) content(e *entry) ([]byte, error) {
+	data, text := d.stored(e)
+	switch {
+	case e.damage != nil:
+		return nil, e.damage
+	case !text:
+		return data, nil
+	case textSize(data) > maxTextSize:
+		return nil, fmt.Errorf("more than %d MiB of text", maxTextSize>>20)
+	}
+	return plainText(data), nil
+}
+
+// A fileInfo describes a file, or with no entry the directory.
+type fileInfo struct {
+	disk  *Disk
+	entry *entry
+}
+
+func (i fileInfo) IsDir() bool { return i.entry == nil }
+func (i fileInfo) Sys() any    { return nil }
+
+func (i fileInfo) Name() string {
+	if i.IsDir() {
+		return "."
+	}
+	return i.entry.name
+}
+
+func (i fileInfo) Size() int64 {
+	if i.IsDir() {
+		return 0
+	}
+	data, text := i.disk.stored(i.entry)
+	if text {
+		return int64(textSize(data))
+	}
+	return int64(len(data))
+}
+
+func (i fileInfo) Mode() fs.FileMode {
+	if i.IsDir() {
+		return fs.ModeDir | 0o555
+	}
+	return 0o444
+}
+
+func (i fileInfo) ModTime() time.Time {
+	if i.IsDir() {
+		return time.Time{}
+	}
+	return i.entry.date
+}
+
+// A file is an open file.
+type file struct {
+	*bytes.Reader
+	info fileInfo
+}
+
+func (f *file) Stat() (fs.FileInfo, error) { return f.info, nil }
+func (f *file) Close() error               { return nil }
+
+// A directory is the open directory.
+type directory struct {
+	disk   *Disk
+	unread []*entry
+}
+
+func (d *directory) Stat() (fs.FileInfo, error) { return fileInfo{disk: d.disk}, nil }
+func (d *directory) Close() error               { return nil }
+
+func (d *directory) Read([]byte) (int, error) {
+	return 0, &fs.PathError{Op: "read", Path: ".", Err: fs.ErrInvalid}
+}
+
+func (d *directory) ReadDir(n int) ([]fs.DirEntry, error) {
+	if n > 0 && len(d.unread) == 0 {
+		return nil, io.EOF
+	}
+	if n <= 0 || n > len(d.unread) {
+		n = len(d.unread)
+	}
+	list := make([]fs.DirEntry, n)
+	for i, e := range d.unread[:n] {
+		list[i] = fs.FileInfoToDirEntry(fileInfo{d.disk, e})
+	}
+	d.unread = d.unread[n:]
+	return list, nil
+}
