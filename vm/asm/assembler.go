@@ -28,7 +28,8 @@ type Assembler struct {
 	current    Statement
 	statements int
 	emitted    int
-	read       int // bytes of source
+	read       int      // bytes of source
+	including  []string // the included files that are being read, outermost first
 	errs       []error
 	lastError  place
 	stopped    bool // a limit was reached
@@ -57,7 +58,7 @@ func (a *Assembler) run() vm.Image {
 	if a.language.Container != nil {
 		a.container = a.language.Container(a)
 	}
-	a.readFile(a.source.Name, ".", 0)
+	a.assembleFile(a.source.Name)
 	if a.container.Finish == nil || a.stopped {
 		return vm.Image{Data: first.Bytes}
 	}

@@ -2,17 +2,14 @@ package asm
 
 import (
 	"bytes"
-	"io/fs"
 	"math"
-	"path"
 	"strings"
 
-	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
 
-// readFile assembles a file of job.files, which lies in folder dir of the includes.
-func (a *Assembler) readFile(name, dir string, depth int) {
+// assembleFile assembles one of job.files.
+func (a *Assembler) assembleFile(name string) {
 	number := 0
 	for line := range strings.Lines(a.files[name]) {
 		number++
@@ -22,7 +19,7 @@ func (a *Assembler) readFile(name, dir string, depth int) {
 			a.current, rest = a.language.cutStatement(rest)
 			a.statements++
 			if a.container.Statement == nil || !a.container.Statement(&a.current) {
-				a.execute(&a.current, dir, depth)
+				a.execute(&a.current)
 			}
 		}
 		if a.stopped {
@@ -31,7 +28,7 @@ func (a *Assembler) readFile(name, dir string, depth int) {
 	}
 }
 
-func (a *Assembler) execute(s *Statement, dir string, depth int) {
+func (a *Assembler) execute(s *Statement) {
 	switch s.Op {
 	case ":":
 		a.label(a.Scope, s.Name)
@@ -63,7 +60,7 @@ func (a *Assembler) execute(s *Statement, dir string, depth int) {
 	case ".fill":
 		a.fill(a.Args(s, 1, 2))
 	case ".include":
-		a.include(s.Args, dir, depth)
+		a.include(s.Args)
 	default:
 		a.Emit(a.Encode(s)...)
 	}
@@ -99,41 +96,4 @@ func (a *Assembler) fill(args []Arg) {
 		value = a.EvalIn(args[1], math.MinInt8, math.MaxUint8)
 	}
 	a.Emit(bytes.Repeat([]byte{byte(value)}, count)...)
-}
-
-func (a *Assembler) include(arg Arg, dir string, depth int) {
-	written := arg.Text
-	if len(written) >= 2 && arg.IsString() && strings.HasSuffix(written, `"`) {
-		written = written[1 : len(written)-1] // no escapes: a backslash separates folders
-	}
-	written = strings.ReplaceAll(written, `\`, "/")
-	inside := path.Join(dir, written)
-	// Messages name the file as they name the source, from the user's own folder.
-	name := path.Join(path.Dir(a.source.Name), inside)
-	switch {
-	case written == "":
-		a.stop(arg, "want the name of a file to include")
-	case a.source.Includes == nil:
-		a.stop(arg, "cannot include %s: the source has no folder", written)
-	case path.IsAbs(written) || !fs.ValidPath(inside):
-		a.stop(arg, "cannot include %s: it lies outside the source's folder", written)
-	case depth == maxIncludeDepth:
-		a.stop(arg, "includes are nested more than %d deep", maxIncludeDepth)
-	}
-	if a.stopped {
-		return
-	}
-	if _, ok := a.files[name]; !ok {
-		data, err := vm.ReadFile(a.source.Includes, inside)
-		if err != nil {
-			a.stop(arg, "cannot include %s: %v", written, err)
-			return
-		}
-		a.files[name] = text.Decode(data)
-	}
-	if a.read += len(a.files[name]); a.read > maxSource-len(a.source.Text) {
-		a.stop(arg, "the source is larger than %d MiB with what it includes", maxSource>>20)
-		return
-	}
-	a.readFile(name, path.Dir(inside), depth+1)
 }

@@ -178,6 +178,11 @@ func (p *parser) atom() int {
 	start := p.rest
 	if n := p.a.language.nameLength(start.Text); n > 0 {
 		name := p.take(n)
+		if value := p.a.container.Value; value != nil {
+			if v, ok := value(name.Text); ok {
+				return v
+			}
+		}
 		v, ok := p.a.Lookup(name.Text)
 		if !ok {
 			p.fail(name, "%s is not defined", name.Text)

@@ -68,6 +68,8 @@ type Container struct {
 	// Statement, if set, sees each statement first, and reports whether it has
 	// dealt with it. If not, it may have changed it.
 	Statement func(*Statement) (done bool)
+	// Value, if set, is asked first about each name in an expression.
+	Value func(name string) (value int, ok bool)
 	// Finish returns the image. If nil, the image is the first section's bytes.
 	Finish func() vm.Image
 }
@@ -86,6 +88,7 @@ func (l Language) Assemble(src vm.Source) (vm.Image, error) {
 		source:    src,
 		mnemonics: newMnemonics(l.Set),
 		files:     map[string]string{src.Name: text.Decode(src.Text)},
+		contents:  map[string][]byte{},
 		sizes:     map[int]int{},
 	}
 	for j.pass = 1; ; j.pass++ {
@@ -116,6 +119,7 @@ type job struct {
 	source    vm.Source
 	mnemonics mnemonics
 	files     map[string]string // decoded text by name
+	contents  map[string][]byte // what has been read from the source's folder, by path
 	pass      int
 	previous  map[string]definition // the names of the pass before
 	sizes     map[int]int           // each instruction's latest size, by statement number
