@@ -1,0 +1,152 @@
+package ucsd
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/retrovm/retrovm/vm"
+)
+
+// An executionError is the number under which the P-machine reports a fault.
+type executionError int
+
+const (
+	valueRangeError executionError = iota + 1
+	noProcedureError
+	uncalledExitError
+	stackOverflowError
+	integerOverflowError
+	divideByZeroError
+	nilPointerError
+	interruptedError
+	systemIOError
+	userIOError
+	unimplementedError
+	floatingPointError
+	stringOverflowError
+	haltError
+)
+
+var executionErrors = [...]struct {
+	kind    vm.Kind
+	wording string
+}{
+	valueRangeError:      {vm.OutOfRange, "value range error"},
+	noProcedureError:     {vm.BadCall, "no procedure in segment table"},
+	uncalledExitError:    {vm.BadCall, "exit from uncalled procedure"},
+	stackOverflowError:   {vm.StackOverflow, "stack overflow"},
+	integerOverflowError: {vm.Overflow, "integer overflow"},
+	divideByZeroError:    {vm.DivideByZero, "divide by zero"},
+	nilPointerError:      {vm.BadAddress, "nil pointer reference"},
+	interruptedError:     {vm.Aborted, "interrupted by user"},
+	systemIOError:        {vm.IOError, "system I/O error"},
+	userIOError:          {vm.IOError, "I/O error"},
+	unimplementedError:   {vm.Unsupported, "unimplemented instruction"},
+	floatingPointError:   {vm.Overflow, "floating point error"},
+	stringOverflowError:  {vm.OutOfRange, "string overflow"},
+	haltError:            {vm.Aborted, "halt"},
+}
+
+// raise abandons the instruction with the error.
+func (e executionError) raise() {
+	vm.RaiseNumber(executionErrors[e].kind, int(e), "%s", executionErrors[e].wording)
+}
+
+// raisef is like raise, and adds the particulars.
+func (e executionError) raisef(format string, args ...any) {
+	vm.RaiseNumber(executionErrors[e].kind, int(e), executionErrors[e].wording+": "+format, args...)
+}
+
+// fault numbers the kernel's own faults, and offers each fault to the system.
+func (m *Machine) fault(f *vm.Fault) (handled bool) {
+	if f.Number == 0 {
+		switch f.Kind {
+		case vm.StackOverflow:
+			f.Number = int(stackOverflowError)
+		case vm.IllegalInstruction:
+			f.Number, f.Message = int(unimplementedError), executionErrors[unimplementedError].wording+": "+f.Message
+		}
+	}
+	return m.system.fault(f)
+}
+
+// failed deals with an error from a unit or from a procedure in Go: an IOResult
+// is for the program to see, and anything else is a fault.
+func (m *Machine) failed(err error) {
+	result, ok := errors.AsType[IOResult](err)
+	if !ok {
+		systemIOError.raisef("%w", err)
+	}
+	m.setIOResult(result)
+}
+
+// An IOResult is a value of Pascal's IORESULT. A [Unit] or a procedure in Go
+// returns one, as its error, to give the program that result in place of a fault.
+type IOResult int
+
+const (
+	ioOK             IOResult = 0
+	ioBadBlock       IOResult = 1
+	ioBadUnit        IOResult = 2
+	ioIllegalRequest IOResult = 3
+	ioTimeout        IOResult = 4
+	ioVolumeLost     IOResult = 5
+	ioFileLost       IOResult = 6
+	ioBadName        IOResult = 7
+	ioNoRoom         IOResult = 8
+	ioNoVolume       IOResult = 9
+	ioNoFile         IOResult = 10
+	ioDuplicateFile  IOResult = 11
+	ioAlreadyOpen    IOResult = 12
+	ioNotOpen        IOResult = 13
+	ioBadFormat      IOResult = 14
+	ioWriteProtected IOResult = 16
+	ioDeviceError    IOResult = 64
+)
+
+var ioReasons = [...]string{
+	ioOK:             "no error",
+	ioBadBlock:       "bad block",
+	ioBadUnit:        "bad unit number",
+	ioIllegalRequest: "illegal request",
+	ioTimeout:        "timeout",
+	ioVolumeLost:     "volume went off-line",
+	ioFileLost:       "file lost",
+	ioBadName:        "bad file name",
+	ioNoRoom:         "no room",
+	ioNoVolume:       "volume not found",
+	ioNoFile:         "file not found",
+	ioDuplicateFile:  "duplicate file",
+	ioAlreadyOpen:    "file already open",
+	ioNotOpen:        "file not open",
+	ioBadFormat:      "bad input format",
+	ioWriteProtected: "write protected",
+	ioDeviceError:    "device error",
+}
+
+// Error returns the system's wording for the result.
+func (r IOResult) Error() string {
+	if r >= 0 && int(r) < len(ioReasons) && ioReasons[r] != "" {
+		return ioReasons[r]
+	}
+	return "result " + strconv.Itoa(int(r))
+}
+
+func (m *Machine) ioResult() IOResult { return IOResult(int16(m.word(m.syscom + syscomIOResult))) }
+
+func (m *Machine) setIOResult(r IOResult) {
+	m.setWord(m.syscom+syscomIOResult, int(r))
+	m.ioSubject = ""
+}
+
+// checkIO is IOCHECK, which the compiler puts after each I/O statement.
+func (m *Machine) checkIO(*vm.Inst) {
+	switch result := m.ioResult(); {
+	case result == ioOK:
+	case m.ioSubject != "":
+		userIOError.raisef("%w", fmt.Errorf("%w: %s", result, m.ioSubject))
+	default:
+		userIOError.raisef("%w", result)
+	}
+}

@@ -1,0 +1,45 @@
+package ucsd
+
+import "github.com/retrovm/retrovm/vm"
+
+// jumpTarget resolves a jump's argument: an address, or if negative the offset
+// from JTAB of an entry in the procedure's jump table.
+func (m *Machine) jumpTarget(in *vm.Inst) int {
+	if in.Args[0] >= 0 {
+		return in.Args[0]
+	}
+	return m.relative(m.attributes.Get() + in.Args[0])
+}
+
+func (m *Machine) jump(in *vm.Inst) { m.cpu.Jump(m.jumpTarget(in)) }
+
+func (m *Machine) jumpIfFalse(in *vm.Inst) {
+	if !m.popBool() {
+		m.jump(in)
+	}
+}
+
+func (m *Machine) jumpIfUnequal(in *vm.Inst) {
+	if b, a := m.Pop(), m.Pop(); a != b {
+		m.jump(in)
+	}
+}
+
+func (m *Machine) jumpIfEqual(in *vm.Inst) {
+	if b, a := m.Pop(), m.Pop(); a == b {
+		m.jump(in)
+	}
+}
+
+// defaultJumpSize is that of the UJP between an XJP and its table, to which an
+// index outside the bounds falls through.
+const defaultJumpSize = 2
+
+func (m *Machine) jumpByCase(in *vm.Inst) {
+	if i, low, high := m.popInt(), in.Args[0], in.Args[1]; i >= low && i <= high {
+		m.cpu.Jump(m.relative(in.Next + defaultJumpSize + 2*(i-low)))
+	}
+}
+
+func (m *Machine) nothing(*vm.Inst) {}
+func (m *Machine) stop(*vm.Inst)    { m.cpu.Halt(0) }
