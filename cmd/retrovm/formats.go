@@ -1,0 +1,8 @@
+package main
+
+import (
+	"github.com/retrovm/retrovm/vm"
+)
+
+// formats lists the machines. Detection tries them in this order.
+var formats = []*vm.Format{}
