@@ -116,18 +116,30 @@ func showName(name string) string {
 	return string(out)
 }
 
+// A nameError says why a name will not do. It matches [fs.ErrInvalid].
+type nameError string
+
+func (e nameError) Error() string { return string(e) }
+func (e nameError) Unwrap() error { return fs.ErrInvalid }
+
+// CheckName returns the error, if any, with which [Volume.WriteFile] refuses a name.
+func CheckName(name string) error {
+	_, err := checkName(name, maxFileName)
+	return err
+}
+
 // checkName returns name in upper case, if the system's Filer could refer to it.
 func checkName(name string, longest int) (string, error) {
 	for _, r := range name {
 		if r <= ' ' || r > '~' || strings.ContainsRune(`:$=?,[#/\`, r) {
-			return "", fmt.Errorf("%w: a name cannot contain %q", fs.ErrInvalid, r)
+			return "", nameError(fmt.Sprintf("a name cannot contain %q", r))
 		}
 	}
 	switch {
 	case name == "" || len(name) > longest:
-		return "", fmt.Errorf("%w: a name has 1 to %d characters, not %d", fs.ErrInvalid, longest, len(name))
+		return "", nameError(fmt.Sprintf("a name has 1 to %d characters, not %d", longest, len(name)))
 	case name == "." || name == ".." || name[0] == '*':
-		return "", fmt.Errorf("%w: %q is no name for a file or a volume", fs.ErrInvalid, name)
+		return "", nameError(fmt.Sprintf("%q is no name for a file or a volume", name))
 	}
 	return strings.ToUpper(name), nil
 }
