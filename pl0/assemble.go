@@ -1,0 +1,74 @@
+package pl0
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/retrovm/retrovm/pl0/internal/pcode"
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/asm"
+)
+
+// maxPadding is the most that .padding adds: as much as the largest file that is read.
+const maxPadding = 64 << 20
+
+var language = asm.Language{
+	Machine: machineName,
+	Set:     table.Set(),
+	Container: func(a *asm.Assembler) asm.Container {
+		c := &container{Assembler: a}
+		return asm.Container{Statement: c.statement, Value: pasmOperator, Finish: c.finish}
+	},
+}
+
+// A container adds the directives of a .pcd image to the assembler.
+type container struct {
+	*asm.Assembler
+	layout  Layout
+	padding int
+}
+
+func (c *container) statement(s *asm.Statement) bool {
+	switch s.Op {
+	case ".layout":
+		name := c.Args(s, 1, 1)[0]
+		if err := c.layout.UnmarshalText([]byte(strings.ToLower(name.Text))); err != nil {
+			c.Errorf(name, "%v", err)
+		}
+	case ".padding":
+		c.padding = c.EvalIn(c.Args(s, 1, 1)[0], 0, maxPadding)
+	case ".push":
+		text := c.String(c.Args(s, 1, 1)[0])
+		for _, char := range text {
+			c.Emit(pcode.Instruction{Op: pcode.LIT, N: word(char)}.Append(nil)...)
+		}
+		c.Emit(pcode.Instruction{Op: pcode.LIT, N: word(len(text))}.Append(nil)...)
+	default:
+		return false
+	}
+	return true
+}
+
+// pasmOperator knows the operators as RCOSjava's assembler spells them: _ADD.
+func pasmOperator(name string) (value int, ok bool) {
+	name, ok = strings.CutPrefix(name, "_")
+	if !ok {
+		return 0, false
+	}
+	value = slices.Index(pcode.OperatorNames[:], strings.ToUpper(name))
+	return value, value >= 0
+}
+
+func (c *container) finish() vm.Image {
+	code := c.Section.Bytes
+	switch n := len(code) / pcode.InstructionSize; {
+	case len(code)%pcode.InstructionSize != 0:
+		c.Errorf(asm.Arg{}, "the data leaves the last instruction cut short: want a multiple of %d bytes", pcode.InstructionSize)
+	case n == 0 || n > pcode.MaxInstructions:
+		c.Errorf(asm.Arg{}, "%d instructions: want 1 to %d", n, pcode.MaxInstructions)
+	default:
+		return vm.Image{Data: append(c.layout.encode(code), bytes.Repeat([]byte{controlZ}, c.padding)...)}
+	}
+	return vm.Image{}
+}

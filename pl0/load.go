@@ -1,0 +1,86 @@
+package pl0
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/retrovm/retrovm/pl0/internal/pcode"
+	"github.com/retrovm/retrovm/vm"
+)
+
+// controlZ ends a CP/M or DOS file, and fills the rest of its last record.
+const controlZ = 0x1A
+
+// A Program is a parsed image. Any number of machines may share one, and it must
+// not be changed once one does.
+type Program struct {
+	// Layout is the layout in which the image was stored.
+	Layout Layout
+	// Name and Symbols make faults and tools more helpful. An image holds neither,
+	// so Parse leaves them for the caller to set.
+	Name    string
+	Symbols *vm.Symbols
+
+	code    []byte // in the narrow layout
+	padding int    // the number of Ctrl-Z bytes that followed it
+}
+
+// Parse reads an image in any of the three layouts. Its errors are
+// [*vm.FormatError] values. An illegal instruction is no error until it is executed.
+func Parse(image []byte) (*Program, error) {
+	const size = pcode.InstructionSize
+	data := trimPadding(image)
+	switch ragged := len(data) % size; {
+	case len(data) == 0:
+		return nil, formatError(0, "the file is empty: want at least one instruction")
+	case ragged != 0:
+		return nil, formatError(len(data)-ragged, "the last instruction is cut short: the size is %d bytes, want a multiple of %d", len(data), size)
+	}
+	wide, width := isWide(data), size
+	if wide {
+		width = wideSize
+	}
+	if n := len(data) / width; n > pcode.MaxInstructions {
+		return nil, formatError(pcode.MaxInstructions*width, "%d instructions: want at most %d", n, pcode.MaxInstructions)
+	}
+	p := &Program{padding: len(image) - len(data)}
+	if wide {
+		var err error
+		if p.code, p.Layout, err = narrow(data); err != nil {
+			return nil, err
+		}
+		return p, nil
+	}
+	if at, found := tinyPascalEnd(data); found {
+		return nil, formatError(at, "the end mark FF FF shows a Tiny Pascal image, whose operators have other numbers: want RCOS P-code")
+	}
+	p.code = bytes.Clone(data)
+	return p, nil
+}
+
+// Len returns the number of instructions.
+func (p *Program) Len() int { return len(p.code) / pcode.InstructionSize }
+
+// Image returns the program as an image in the given layout.
+func (p *Program) Image(layout Layout) []byte { return layout.encode(p.code) }
+
+// trimPadding drops the Ctrl-Z bytes after the last instruction, whose own
+// operand may end in one. Padding with zeros reads as instructions, and does no harm.
+func trimPadding(image []byte) []byte {
+	end := len(bytes.TrimRight(image, string(rune(controlZ))))
+	for end%pcode.InstructionSize != 0 && end < len(image) {
+		end++
+	}
+	return image[:end]
+}
+
+// tinyPascalEnd looks for the record with which Tiny Pascal ends its images.
+func tinyPascalEnd(data []byte) (at int, found bool) {
+	last := max(len(bytes.TrimRight(data, "\x00"))-1, 0)
+	at = last - last%pcode.InstructionSize
+	return at, data[at] == 0xFF && data[at+1] == 0xFF
+}
+
+func formatError(offset int, format string, args ...any) error {
+	return &vm.FormatError{Format: "pl0 image", Offset: offset, Message: fmt.Sprintf(format, args...)}
+}
