@@ -30,17 +30,17 @@ func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)
 // report tells the user of the error that ended a command, if there is anything
 // to tell, and returns the exit status.
 func report(std streams, err error) int {
-	if status, ok := err.(exitStatus); ok {
+	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)
 	}
-	if signal, ok := err.(signalError); ok {
+	if signal, ok := errors.AsType[signalError](err); ok {
 		return statusSignal + int(signal)
 	}
 	_, usage := errors.AsType[usageError](err)
 	_, inSource := errors.AsType[*vm.SourceError](err)
 	fault, faulted := errors.AsType[*vm.Fault](err)
 	switch {
-	case err == nil, err == errLeft:
+	case err == nil, errors.Is(err, errLeft):
 		return 0
 	case usage:
 		std.note("%s\nRun \"retrovm --help\" for usage.", printable(err))
