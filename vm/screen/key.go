@@ -61,8 +61,18 @@ func (s *Screen) Encode(key Key, held Modifier) []byte {
 	return keymap(key, held)
 }
 
-// ASCII is the keymap of a plain terminal, on which others can fall back.
-func ASCII(key Key, _ Modifier) []byte {
+// ASCII is the keymap of a plain terminal, on which others can fall back. Alt
+// puts an escape before the key, which is also how a terminal reports the two
+// typed in quick succession.
+func ASCII(key Key, held Modifier) []byte {
+	plain := ascii(key)
+	if plain != nil && held&Alt != 0 {
+		return append(ascii(KeyEscape), plain...)
+	}
+	return plain
+}
+
+func ascii(key Key) []byte {
 	switch key {
 	case KeyEnter:
 		return []byte{'\r'}
