@@ -64,6 +64,9 @@ func New(folder *vm.Files, warn func(string)) (*Disk, error) {
 	return d, d.load()
 }
 
+// Directory returns the directory as the system last saw it.
+func (d *Disk) Directory() (*volume.Directory, error) { return d.volume.Directory() }
+
 // ReadAt implements [io.ReaderAt].
 func (d *Disk) ReadAt(p []byte, offset int64) (int, error) {
 	// The system also reads the first entry alone, just before it writes a
