@@ -31,13 +31,13 @@ func (m *Machine) jumpIfEqual(in *vm.Inst) {
 	}
 }
 
-// defaultJumpSize is that of the UJP between an XJP and its table, to which an
-// index outside the bounds falls through.
-const defaultJumpSize = 2
+// jumpSize is that of any jump, such as the UJP between an XJP and its table, to
+// which an index outside the bounds falls through.
+const jumpSize = 2
 
 func (m *Machine) jumpByCase(in *vm.Inst) {
 	if i, low, high := m.popInt(), in.Args[0], in.Args[1]; i >= low && i <= high {
-		m.cpu.Jump(m.relative(in.Next + defaultJumpSize + 2*(i-low)))
+		m.cpu.Jump(m.relative(in.Next + jumpSize + 2*(i-low)))
 	}
 }
 

@@ -141,10 +141,11 @@ func Parse(image []byte) (*Program, error) {
 	return p, nil
 }
 
+const supported = "only II.0 and Apple Pascal code runs here"
+
 // checkVersion refuses the codefiles of other P-machines, as far as the
 // dictionary gives them away.
 func checkVersion(image []byte) error {
-	const supported = "only II.0 and Apple Pascal code runs here"
 	for slot := range slots {
 		at := extentsAt + 4*slot
 		block, size := wordAt(image, at), wordAt(image, at+2)
@@ -235,16 +236,9 @@ func (p *Program) checkNotI5(image []byte) error {
 		return nil
 	}
 	for _, s := range p.Segments {
-		walked := 0 // procedures overlap only in a damaged file, but must not be walked twice
-		for _, proc := range s.proceduresByAddress() {
-			if proc.kind != pcodeProcedure || proc.entry < walked {
-				continue
-			}
-			walked = proc.table
-			for in := range proc.instructions(s.Code) {
-				if code := in.Op.Code; code == opLDE || code == opLAE || code == opSTE || code == opSpare {
-					return badCodefile(s.offset+in.Addr, "the code is for version I.5 of the p-System (it has opcode %d): only II.0 and Apple Pascal code runs here", code)
-				}
+		for in := range s.instructions() {
+			if code := in.Op.Code; code == opLDE || code == opLAE || code == opSTE || code == opSpare {
+				return badCodefile(s.offset+in.Addr, "the code is for version I.5 of the p-System (it has opcode %d): %s", code, supported)
 			}
 		}
 	}
@@ -271,6 +265,8 @@ func (s *Segment) title() string {
 
 // isContinuation reports whether s is the second piece of Apple's segment 0,
 // which has procedures but no dictionary of its own.
-func (s *Segment) isContinuation() bool {
-	return s.slot == slots-1 && s.Name == "" && s.kind == linkedSegment
+func (s *Segment) isContinuation() bool { return isContinuation(s.slot, s.Name, s.kind) }
+
+func isContinuation(slot int, name string, kind segmentKind) bool {
+	return slot == slots-1 && name == "" && kind == linkedSegment
 }

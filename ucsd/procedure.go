@@ -115,20 +115,40 @@ func (s *Segment) proceduresByAddress() []procedure {
 	return present
 }
 
-// instructions yields a p-code procedure's instructions up to its exit code's
-// return, stepping over case tables.
+// instructions yields those of each p-code procedure, up to the return of its
+// exit code.
+func (s *Segment) instructions() iter.Seq[vm.Inst] {
+	return func(yield func(vm.Inst) bool) {
+		walked := 0 // procedures overlap only in a damaged file, but must not be walked twice
+		for _, p := range s.proceduresByAddress() {
+			if p.kind != pcodeProcedure || p.entry < walked {
+				continue
+			}
+			walked = p.table
+			for in := range p.instructions(s.Code) {
+				if !yield(in) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// instructions steps over case tables, and stops at what is no instruction.
 func (p procedure) instructions(code []byte) iter.Seq[vm.Inst] {
 	return func(yield func(vm.Inst) bool) {
 		code, cases := code[:p.table+dataAttribute], 0
 		for addr := p.entry; ; {
 			in, ok := instructionSet().Decode(code, addr)
-			if !ok || !yield(in) || addr >= p.exit && (in.Op.Code == opRNP || in.Op.Code == opRBP) {
+			if !ok || !yield(in) || addr >= p.exit && isReturn(&in) {
 				return
 			}
 			addr, cases = in.Next+2*cases, caseCount(&in)
 		}
 	}
 }
+
+func isReturn(in *vm.Inst) bool { return in.Op.Code == opRNP || in.Op.Code == opRBP }
 
 // caseCount returns the length of the table that follows the jump after an XJP,
 // and 0 for any other instruction.
