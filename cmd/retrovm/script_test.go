@@ -18,7 +18,7 @@ const noExitPause = "atexit_sleep_ms=0"
 // TestMain puts this test binary on the PATH as retrovm.
 func TestMain(m *testing.M) {
 	os.Setenv("GORACE", noExitPause)
-	testscript.Main(m, map[string]func(){"retrovm": main})
+	testscript.Main(m, map[string]func(){"retrovm": main, "retrovm-probe": probeMain})
 }
 
 // TestScripts runs testdata/script. There $ROOT is the project's folder, $CORPUS

@@ -58,7 +58,8 @@ func (s *Screen) Resize(width, height int) {
 }
 
 // Open says that from now on the screen is the program's display, and how its
-// keyboard is wired. Calling it again changes only the keymap.
+// keyboard is wired. A machine flushes its ordinary output first. Calling Open
+// again changes only the keymap.
 func (s *Screen) Open(keymap Keymap) {
 	s.mu.Lock()
 	first := !s.open

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/retrovm/retrovm/internal/race"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/asm"
 	"github.com/retrovm/retrovm/vm/debug"
@@ -26,7 +27,7 @@ func Run(t *testing.T, format *vm.Format, cases ...Case) {
 			t.Helper()
 			engines := everyEngine()
 			if c.long() {
-				if testing.Short() || raceEnabled {
+				if testing.Short() || race.Enabled {
 					t.Skip("a long case")
 				}
 				engines = []Options{{Engine: vm.EngineFastest}}
