@@ -80,10 +80,10 @@ func (e *Encoder) Take(low, high int) int {
 
 // Value writes v as a plain operand would, without taking an argument.
 func (e *Encoder) Value(o Operand, v int) {
-	args := e.args
-	e.args = []int{v}
+	args, operand := e.args, e.operand
+	e.args, e.operand = []int{v}, &o
 	o.Encode(e)
-	e.args = args
+	e.args, e.operand = args, operand
 }
 
 // Emit appends bytes to the instruction.

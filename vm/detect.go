@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/retrovm/retrovm/internal/text"
 )
@@ -93,7 +94,12 @@ func declaredMachine(data []byte) string {
 	if !bytes.ContainsAny(data[:min(len(data), 8)], ".; \t\r\n") {
 		return ""
 	}
-	for line := range strings.Lines(text.Decode(data[:min(len(data), head)])) {
+	// Cutting a character in two would make UTF-8 look like another encoding.
+	end := min(len(data), head)
+	for end < min(len(data), head+utf8.UTFMax) && !utf8.RuneStart(data[end]) {
+		end++
+	}
+	for line := range strings.Lines(text.Decode(data[:end])) {
 		line, _, _ = strings.Cut(line, ";")
 		words := strings.Fields(line)
 		if len(words) == 2 && strings.EqualFold(words[0], ".machine") {

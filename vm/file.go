@@ -18,6 +18,9 @@ func (f *File) Name() string { return f.name }
 
 // Size returns the file's length in bytes.
 func (f *File) Size() (int64, error) {
+	if err := f.check("stat", 0); err != nil {
+		return 0, err
+	}
 	info, err := f.storage.Stat()
 	if err != nil {
 		return 0, err

@@ -105,6 +105,9 @@ func (f *Files) OpenFile(name string, flag int) (*File, error) {
 	if f.open >= maxOpenFiles {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fmt.Errorf("more than %d open files", maxOpenFiles)}
 	}
+	if flag&(os.O_WRONLY|os.O_RDWR) == 0 {
+		flag &^= os.O_TRUNC // hosts differ on whether a reader may empty a file
+	}
 	s, err := f.folder.open(name, flag&(os.O_WRONLY|os.O_RDWR|os.O_CREATE|os.O_TRUNC))
 	if errors.Is(err, fs.ErrNotExist) && len(f.missing) < maxMissing && !slices.Contains(f.missing, name) {
 		f.missing = append(f.missing, name)

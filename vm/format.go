@@ -102,7 +102,7 @@ func (f *Format) Start(launch Launch, env Env) (Machine, error) {
 	case launch.Dialect != "" && !slices.Contains(f.Dialects, launch.Dialect):
 		return nil, fmt.Errorf("%s has no dialect %q: want %s", f.Name, launch.Dialect, strings.Join(f.Dialects, ", "))
 	case len(launch.More) > 0 && f.Args != ImageArgs, len(launch.Names) > 0 && f.Args != NameArgs:
-		return nil, fmt.Errorf("a %s program takes no such arguments", f.Name)
+		return nil, fmt.Errorf("%s takes no such arguments", f.Name)
 	}
 	m, err := f.Load(launch, env)
 	if err != nil {
