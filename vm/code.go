@@ -17,6 +17,8 @@ type Code struct {
 	memory  *Memory
 	symbols *Symbols
 	pages   []*page
+	links   []int32 // by address, once some of it is translated
+	assumed []bool  // by page: traces count on its holding no code
 }
 
 // A page holds what is known about a run of addresses.
@@ -31,9 +33,18 @@ type slot struct {
 	handler    int   // index in the table, or -1 if illegal
 	successor  *slot // the one that ran next last time; saves a look-up
 	breakpoint bool
+	head       bool  // a trace may start here, or there is a breakpoint
+	lowers     bool  // it could be translated
+	yields     bool  // a trace may start after it
+	bias       int32 // the times that it jumped, less those that it did not
+	heat       heat
+	link       int // the first at this address, if it has had a trace
 	Inst
 	args [3]int // room for the usual Args
 }
+
+// nowhere is the successor of a slot that has none. It is never changed.
+var nowhere = &slot{key: noKey}
 
 // NewCode makes a memory executable. Its cells must be the table's address unit.
 // The symbols, which may be nil, name its addresses for faults and tools.
@@ -69,8 +80,8 @@ func (c *Core) slotAt(addr int) *slot {
 
 // decode makes the slot for an address, and caches it if it is an instruction.
 func (c *Core) decode(addr int) *slot {
-	s := &slot{key: noKey, handler: -1}
-	s.successor, s.Args = s, s.args[:0]
+	s := &slot{key: noKey, handler: -1, successor: nowhere, heat: c.cold}
+	s.Args = s.args[:0]
 	if !c.decodeInto(&s.Inst, addr) {
 		return s
 	}
@@ -82,6 +93,8 @@ func (c *Core) decode(addr int) *slot {
 		s.handler = s.Op.index
 	}
 	s.breakpoint = c.breakpoint != nil && c.breakpoint(addr)
+	s.lowers = s.Op.lowers && c.env.Engine != EngineStep
+	s.head, s.yields = s.breakpoint || s.lowers && c.env.Eager, !s.lowers
 	c.code.page(addr).slots[addr%pageSize] = s
 	c.code.depend(s, addr<<c.code.memory.shift, len(s.Bytes))
 	return s
@@ -101,6 +114,9 @@ func (code *Code) page(addr int) *page {
 	p := &code.pages[addr/pageSize]
 	if *p == nil {
 		*p = new(page)
+		if code.assumed != nil && code.assumed[addr/pageSize] {
+			code.memory.core.dropTraces()
+		}
 	}
 	return *p
 }
@@ -141,11 +157,15 @@ func (code *Code) drop(s *slot) {
 		return
 	}
 	code.pages[s.key/pageSize].slots[s.key%pageSize] = nil
-	s.key, s.successor = noKey, s
+	s.key, s.successor = noKey, nowhere
+	if s.link != 0 {
+		code.memory.core.translator.drop(s)
+	}
 }
 
 // dropAll empties the cache of every code.
 func (c *Core) dropAll() {
+	c.dropTraces()
 	for _, code := range c.codes {
 		for _, p := range code.pages {
 			if p != nil {

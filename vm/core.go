@@ -2,8 +2,12 @@ package vm
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync/atomic"
+
+	"github.com/retrovm/retrovm/vm/internal/form"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // A Machine is a loaded program. All machines get these methods by embedding
@@ -25,8 +29,7 @@ type Machine interface {
 type Core struct {
 	pc    int
 	steps int64
-	until int64 // the step count at which the inner loops must return
-	file  [maxRegisters]int64
+	until int64  // the step count at which the inner loops must return
 	sp    *int64 // the operand stack's pointer
 	code  *Code
 
@@ -42,13 +45,18 @@ type Core struct {
 	closed    bool
 	interpret func(*slot)
 
+	lower      func(*slot, *ir.Builder)
+	translator *translator // nil until something is hot
+	cold       heat        // of code that has not run yet
+	recording  *slot       // where the trace that is being made starts
+
 	env       Env
 	config    Config
 	set       *InstructionSet
 	registers []Register
 	memories  []*Memory
 	codes     []*Code
-	operands  func() []int
+	operands  operandStack
 	frames    *Frames
 	input     Input
 	output    Output
@@ -60,6 +68,8 @@ type Core struct {
 	traced     int64 // the step last traced, lest a restart trace it again
 	breakpoint func(pc int) bool
 	watchHit   bool
+
+	state form.State // holds the registers
 }
 
 // Kernel returns c.
@@ -75,6 +85,9 @@ func (c *Core) SetPC(addr int) { c.pc = addr }
 // Steps returns the number of instructions completed.
 func (c *Core) Steps() int64 { return c.steps }
 
+// MaxSteps returns the budget of each Run, or 0 if there is none.
+func (c *Core) MaxSteps() int64 { return c.env.MaxSteps }
+
 // SetMaxSteps changes [Env.MaxSteps] for the calls of Run that follow.
 func (c *Core) SetMaxSteps(n int64) { c.env.MaxSteps = max(n, 0) }
 
@@ -83,8 +96,20 @@ func (c *Core) Stack() []int {
 	if c.operands == nil {
 		return nil
 	}
-	return c.operands()
+	return c.operands.values()
 }
+
+// SetStack changes a word of the operand stack, for a debugger. The index is
+// that in [Core.Stack].
+func (c *Core) SetStack(index, value int) error {
+	if n := len(c.Stack()); index < 0 || index >= n {
+		return fmt.Errorf("no word %d on a stack of %d", index, n)
+	}
+	return Try(func() { c.operands.set(index, value) })
+}
+
+// Code returns the memory to which the program counter refers.
+func (c *Core) Code() *Memory { return c.code.memory }
 
 // Memories returns the machine's memories, the main one first.
 func (c *Core) Memories() []*Memory { return slices.Clone(c.memories) }

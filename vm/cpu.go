@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // A Config holds the hooks through which the kernel calls its machine. All are optional.
@@ -59,8 +61,12 @@ func NewCPU[M any](m M, table *Table[M], env Env, config Config) (*CPU, error) {
 	c.input.init(c)
 	cpu.In, cpu.Out = &c.input, &c.output
 	c.interpret = func(s *slot) { interpret(c, m, table.ops, s) }
+	c.lower = func(s *slot, b *ir.Builder) { table.ops[s.handler].Lower(m, b, &s.Inst) }
 	if env.MaxSteps < 0 {
 		return nil, fmt.Errorf("negative step limit %d", env.MaxSteps)
+	}
+	if err := c.chooseEngine(); err != nil {
+		return nil, err
 	}
 	return cpu, nil
 }

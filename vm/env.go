@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/retrovm/retrovm/vm/internal/native"
 	"github.com/retrovm/retrovm/vm/screen"
 )
 
@@ -106,5 +107,8 @@ func (e *Engine) UnmarshalText(name []byte) error {
 
 // Engines returns the distinct engines that work on this system, slowest first.
 func Engines() []Engine {
-	return []Engine{EngineStep, EnginePortable}
+	if native.Check() != nil {
+		return []Engine{EngineStep, EnginePortable}
+	}
+	return []Engine{EngineStep, EnginePortable, EngineNative}
 }

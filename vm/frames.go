@@ -1,6 +1,10 @@
 package vm
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // maxBacktrace bounds a walk along links that the program may have bent into a ring.
 const maxBacktrace = 1 << 16
@@ -72,6 +76,38 @@ func (f *Frames) Leave() (returnAddress int) {
 	returnAddress = f.link(frame + f.config.ReturnAddress)
 	f.Pointer.Set(f.link(frame + f.config.DynamicLink))
 	f.deepen(-1)
+	return returnAddress
+}
+
+// LowerOuter is [Frames.Outer] for Lower functions.
+func (f *Frames) LowerOuter(b *ir.Builder, levels int) ir.Value {
+	frame := b.Get(f.Pointer)
+	for range levels {
+		frame = b.Load(f.config.Memory, b.Offset(frame, f.config.StaticLink), f.config.LinkSize)
+	}
+	return frame
+}
+
+// LowerEnter is [Frames.Enter] for Lower functions.
+func (f *Frames) LowerEnter(b *ir.Builder, frame ir.Value, returnAddress int) {
+	c := &f.config
+	if c.MaxDepth > 0 {
+		b.RequireRange(b.Get(f.depth), 0, c.MaxDepth-1)
+		b.Set(f.depth, b.Offset(b.Get(f.depth), 1))
+	}
+	b.Store(c.Memory, b.Offset(frame, c.DynamicLink), c.LinkSize, b.Get(f.Pointer))
+	b.Store(c.Memory, b.Offset(frame, c.ReturnAddress), c.LinkSize, b.Const(returnAddress))
+	b.Set(f.Pointer, frame)
+}
+
+// LowerLeave is [Frames.Leave] for Lower functions.
+func (f *Frames) LowerLeave(b *ir.Builder) (returnAddress ir.Value) {
+	c, frame := &f.config, b.Get(f.Pointer)
+	returnAddress = b.Load(c.Memory, b.Offset(frame, c.ReturnAddress), c.LinkSize)
+	b.Set(f.Pointer, b.Load(c.Memory, b.Offset(frame, c.DynamicLink), c.LinkSize))
+	if c.MaxDepth > 0 {
+		b.Set(f.depth, b.Offset(b.Get(f.depth), -1))
+	}
 	return returnAddress
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
+
+	"github.com/retrovm/retrovm/vm/internal/record"
 )
 
 // A MemoryConfig describes a [Memory].
@@ -33,13 +35,16 @@ type MemoryConfig struct {
 // accessors are for handlers and the hooks that they call: they take addresses,
 // which count cells, and raise [BadAddress]. Sizes always count bytes.
 type Memory struct {
+	memoryPart
 	data      []byte
 	shift     uint8 // log2 of the cell size
 	bigEndian bool
 	wrap      bool
 	readOnly  bool
-	guarded   bool   // stores need a second look: readOnly, or marks exist
-	marks     []byte // for each byte, why a store to it matters; nil if none does
+	guarded   bool           // stores need a second look: readOnly, or marks exist
+	marks     []byte         // for each byte, why a store to it matters; nil if none does
+	watched   bool           // a tool has watched some of it
+	shadow    *record.Memory // marks, as translated code reads them
 	name      string
 	core      *Core
 	code      *Code // the instructions decoded from this memory, if any
@@ -70,6 +75,9 @@ func (cpu *CPU) NewMemory(config MemoryConfig) *Memory {
 	if m.wrap && bits.OnesCount(uint(len(m.data))) != 1 {
 		panic("vm: the size of a wrapping memory must be a power of two")
 	}
+	m.memoryPart = record.NewHandle(&record.Memory{
+		Data: &m.data, Shift: m.shift, BigEndian: m.bigEndian, Wrap: m.wrap, ReadOnly: m.readOnly, Monitor: monitor{m},
+	})
 	if m.name != "" {
 		cpu.memories = append(cpu.memories, m)
 	}
@@ -267,7 +275,7 @@ func (m *Memory) mark(at, n int, reason byte) {
 	}
 	if m.marks == nil {
 		m.marks, m.guarded = make([]byte, len(m.data)), true
-		m.core.layoutChanged()
+		m.core.dropTraces()
 	}
 	for i := range m.marks[at : at+n] {
 		m.marks[at+i] |= reason
@@ -290,7 +298,8 @@ func (m *Memory) Watch(addr, n int, on bool) error {
 		return fmt.Errorf("cannot watch %d bytes at %d: outside %s", n, addr, m.describe())
 	case on:
 		m.mark(at, n, markWatch)
-		m.core.layoutChanged()
+		m.watched = true
+		m.core.dropTraces()
 	default:
 		m.unmark(at, n, markWatch)
 	}
@@ -311,7 +320,7 @@ func (m *Memory) Grow(size int) {
 	if m.marks != nil {
 		m.marks = append(m.marks, make([]byte, extra)...)
 	}
-	m.core.layoutChanged()
+	m.core.dropTraces()
 }
 
 // Swap exchanges the memory's bytes for others of the same length, and returns
@@ -321,6 +330,9 @@ func (m *Memory) Swap(data []byte) []byte {
 		panic("vm: cannot swap a memory that differs in size, is read-only or holds code")
 	}
 	m.data, data = data, m.data
+	if t := m.core.translator; t != nil {
+		t.recorder.Moved(record.Describe(m))
+	}
 	return data
 }
 

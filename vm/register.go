@@ -1,24 +1,34 @@
 package vm
 
-// maxRegisters is the size of a CPU's register file.
-const maxRegisters = 16
+import (
+	"github.com/retrovm/retrovm/vm/internal/form"
+	"github.com/retrovm/retrovm/vm/internal/record"
+)
+
+// These let an ir.Builder take registers, memories and stacks as arguments.
+type (
+	registerPart = record.Handle[record.Register]
+	memoryPart   = record.Handle[record.Memory]
+	stackPart    = record.Handle[record.Stack]
+)
 
 // A Register is one of a machine's registers: a frame pointer, say, or a flag
 // that translated code must test. The program counter is the CPU's own.
 type Register struct {
+	registerPart
 	value *int64
 	name  string
 }
 
 // NewRegister adds a register that holds 0. A CPU has 16, and each [Stack] and
 // [Frames] takes one or two. Declare the busiest first: the native engine keeps
-// the first few in the host's registers.
+// the first four in the host's registers.
 func (cpu *CPU) NewRegister(name string) Register {
 	n := len(cpu.registers)
-	if n == maxRegisters {
+	if n == form.Registers {
 		panic("vm: too many registers")
 	}
-	r := Register{value: &cpu.file[n], name: name}
+	r := Register{record.NewHandle(&record.Register{Index: n}), &cpu.state.Values[int(form.FirstRegister)+n], name}
 	cpu.registers = append(cpu.registers, r)
 	return r
 }

@@ -135,6 +135,10 @@ func (c *Core) protect(limit, start int64, single bool) (err error) {
 		if c.tracer != nil || c.env.Trace != nil {
 			c.trace(s)
 			c.until = c.steps + 1
+		} else if s.head && !s.breakpoint && !single {
+			if s = c.arrive(s); s == nil {
+				continue
+			}
 		}
 		c.interpret(s)
 	}
@@ -163,13 +167,19 @@ func interpret[M any](c *Core, m M, ops []Op[M], s *slot) {
 		if c.steps >= c.until || c.cancelled.Load() {
 			return
 		}
+		if s.bias--; c.pc != s.Next {
+			s.bias += 2
+		}
 		next := s.successor
 		if next.key != c.pc {
 			next = c.fetch()
+			next.head = next.head || next.lowers && (s.yields || c.pc != s.Next)
 			s.successor = next
 		}
-		if next.breakpoint {
-			return
+		if next.head {
+			if next = c.arrive(next); next == nil {
+				return
+			}
 		}
 		s = next
 	}
@@ -177,10 +187,6 @@ func interpret[M any](c *Core, m M, ops []Op[M], s *slot) {
 
 // interrupt makes the inner loops return after the current instruction.
 func (c *Core) interrupt() { c.until = 0 }
-
-// layoutChanged is called when translated code may no longer address a memory
-// as it did.
-func (c *Core) layoutChanged() {}
 
 // illegal raises the fault for a slot that has no handler.
 func (c *Core) illegal(s *slot) {

@@ -4,6 +4,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/exp/constraints"
+
+	"github.com/retrovm/retrovm/vm/internal/record"
 )
 
 // A StackConfig describes a [Stack].
@@ -32,6 +34,7 @@ type Stack[W constraints.Integer] struct {
 
 // A stack is the part of a Stack that does not depend on its word type.
 type stack struct {
+	stackPart
 	pointer     *int64
 	memory      *Memory
 	base, limit int64
@@ -43,8 +46,9 @@ type stack struct {
 // NewStack adds an empty stack to the machine. The first is the operand stack,
 // which tools show, and whose pointer is put back if an instruction is abandoned.
 func NewStack[W constraints.Integer](cpu *CPU, config StackConfig) *Stack[W] {
+	pointer := cpu.NewRegister(config.Name)
 	s := &Stack[W]{stack{
-		pointer: cpu.NewRegister(config.Name).value,
+		pointer: pointer.value,
 		memory:  config.Memory,
 		base:    int64(config.Base),
 		limit:   int64(config.Limit),
@@ -61,8 +65,12 @@ func NewStack[W constraints.Integer](cpu *CPU, config StackConfig) *Stack[W] {
 	if config.Down {
 		*s.pointer, s.step, s.top = s.limit, -s.step, 0
 	}
+	s.stackPart = record.NewHandle(&record.Stack{
+		Memory: record.Describe(s.memory), Register: record.Describe(pointer).Index, Base: s.base, Limit: s.limit,
+		Step: s.step, Size: int(unsafe.Sizeof(W(0))), Signed: ^W(0) < 0, Private: s.private,
+	})
 	if cpu.operands == nil {
-		cpu.operands, cpu.sp = s.values, s.pointer
+		cpu.operands, cpu.sp = s, s.pointer
 	}
 	return s
 }
@@ -151,6 +159,17 @@ func (s *Stack[W]) PopBytes(n int) []byte {
 		Raise(StackUnderflow, "stack underflow")
 	}
 	return s.memory.Bytes(s.resize(-n), n)
+}
+
+// An operandStack is a Stack as tools see it, whatever its word.
+type operandStack interface {
+	values() []int
+	set(index, value int)
+}
+
+// set changes a word, counted from the deepest.
+func (s *Stack[W]) set(index, value int) {
+	s.memory.Store(int(*s.pointer+s.top-int64(s.Len()-1-index)*s.step), int(unsafe.Sizeof(W(0))), uint64(value))
 }
 
 // values returns the words on the stack, deepest first.

@@ -3,6 +3,8 @@ package vm
 import (
 	"fmt"
 	"slices"
+
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // An Op is one entry of the opcode table of machine type M.
@@ -27,6 +29,9 @@ type Op[M any] struct {
 	// counter has already moved on to in.Next. Nil means that the instruction can
 	// be assembled and listed, but is illegal to execute.
 	Exec func(m M, in *Inst)
+	// Lower says the same to a builder, so that Run can translate the instruction
+	// and need not call Exec. It is optional, and pays for what programs do most.
+	Lower func(m M, b *ir.Builder, in *Inst)
 }
 
 // A Table is the instruction set of machine type M with its handlers. Execution,
@@ -64,7 +69,7 @@ func NewTable[M any](ops []Op[M], opts ...TableOption) *Table[M] {
 func (op Op[M]) describe() *Opcode {
 	return &Opcode{
 		Code: op.Code, Span: max(op.Span, 1), Name: op.Name, Operands: op.Operands,
-		Effect: op.Effect, Doc: op.Doc, Illegal: op.Exec == nil,
+		Effect: op.Effect, Doc: op.Doc, Illegal: op.Exec == nil, lowers: op.Exec != nil && op.Lower != nil,
 	}
 }
 
@@ -98,7 +103,8 @@ type Opcode struct {
 	Doc      string
 	Illegal  bool // it has no handler
 
-	index int
+	index  int
+	lowers bool
 }
 
 // String names the entry by its code, its mnemonic and the operands that select

@@ -1,0 +1,135 @@
+package record
+
+import (
+	"slices"
+
+	"github.com/retrovm/retrovm/vm/internal/form"
+)
+
+// optimize gives a trace that starts at the given address its operations: those
+// that matter, and in a loop the ones that never change first.
+func (r *Recorder) optimize(t *form.Trace, start int) {
+	var steady [form.Values]bool
+	if t.Loops {
+		r.findSteady(t.End, &steady)
+	}
+	entry := &form.Exit{Target: form.Const(int64(start)), Retry: true}
+	for id := range r.nodes {
+		if n := &r.nodes[id]; n.Code == form.Guard && steady[id] {
+			n.Exit = entry
+		}
+	}
+	uses := r.findUses(t.End)
+	r.signLoads(t.End, uses)
+	count := 0
+	for _, use := range uses[form.FirstOp:] {
+		if use != 0 {
+			count++
+		}
+	}
+	t.Ops = make([]form.Op, 0, count)
+	for _, hoisted := range [...]bool{true, false} {
+		t.Body = len(t.Ops)
+		for id := int(form.FirstOp); id < len(r.nodes); id++ {
+			if uses[id] != 0 && steady[id] == hoisted {
+				t.Ops = append(t.Ops, r.nodes[id].Op)
+			}
+		}
+	}
+}
+
+// findSteady marks the operations that do the same on every turn of a loop. The
+// guards that make such an operation safe are steady too, and stay before it.
+func (r *Recorder) findSteady(end *form.Exit, steady *[form.Values]bool) {
+	for id := range form.FirstOp {
+		steady[id] = !slices.ContainsFunc(end.Sets, func(set form.Set) bool { return set.Register == id })
+	}
+	for id := int(form.FirstOp); id < len(r.nodes); id++ {
+		n := &r.nodes[id]
+		operands := n.Operands()
+		steady[id] = n.Code != form.Store && steady[operands[0]] && steady[operands[1]]
+		if steady[id] && n.Code == form.Load {
+			// The next turn comes only if all guards have held, so all facts count.
+			changes := func(op form.Op) bool { return op.Code == form.Store && r.mayChange(&op, &n.Op) }
+			steady[id] = !n.exposed && !slices.ContainsFunc(end.Stores, changes) &&
+				!slices.ContainsFunc(r.nodes[id:], func(later node) bool { return changes(later.Op) })
+		}
+	}
+}
+
+// findUses returns for each value how many of its low bytes matter.
+func (r *Recorder) findUses(end *form.Exit) []uint8 {
+	const all = 8
+	uses := make([]uint8, len(r.nodes))
+	use := func(id form.ID, bytes uint8) { uses[id] = max(uses[id], bytes) }
+	useOperands := func(op *form.Op) {
+		bytes := [2]uint8{all, all}
+		switch op.Code {
+		case form.Store:
+			bytes[1] = op.Access.Size
+		case form.Extend:
+			bytes[0] = uint8(op.B.Offset / 8)
+		}
+		for i, id := range op.Operands() {
+			use(id, bytes[i])
+		}
+	}
+	useExit := func(e *form.Exit) {
+		for i := range e.Stores {
+			useOperands(&e.Stores[i])
+		}
+		for _, set := range e.Sets {
+			use(set.Value.ID, all)
+		}
+		use(e.Target.ID, all)
+	}
+	useExit(end)
+	for id := len(r.nodes) - 1; id >= int(form.FirstOp); id-- {
+		n := &r.nodes[id]
+		if n.Code == form.Guard {
+			useExit(n.Exit)
+		}
+		if n.Code == form.Guard || n.Code == form.Store {
+			uses[id] = all
+		}
+		if uses[id] != 0 {
+			useOperands(&n.Op)
+		}
+	}
+	return uses
+}
+
+// signLoads has a load extend its own sign, where nothing needs it unsigned.
+func (r *Recorder) signLoads(end *form.Exit, uses []uint8) {
+	names := make([]form.ID, len(r.nodes))
+	renameOp := func(op *form.Op) {
+		op.A.ID, op.B.ID, op.Cond.A, op.Cond.B = names[op.A.ID], names[op.B.ID], names[op.Cond.A], names[op.Cond.B]
+	}
+	renameExit := func(e *form.Exit) {
+		for i := range e.Stores {
+			renameOp(&e.Stores[i])
+		}
+		for i := range e.Sets {
+			e.Sets[i].Value.ID = names[e.Sets[i].Value.ID]
+		}
+		e.Target.ID = names[e.Target.ID]
+	}
+	for id := range r.nodes {
+		n := &r.nodes[id]
+		names[id] = form.ID(id)
+		if uses[id] == 0 {
+			continue
+		}
+		load := &r.nodes[n.A.ID]
+		if size := load.Access.Size; n.Code == form.Extend && n.A.Offset == 0 && load.Code == form.Load &&
+			n.B.Offset == 8*int64(size) && uses[load.ID] <= size {
+			load.Access.Signed, names[id], uses[id] = true, load.ID, 0
+			continue
+		}
+		renameOp(&n.Op)
+		if n.Code == form.Guard {
+			renameExit(n.Exit)
+		}
+	}
+	renameExit(end)
+}
