@@ -10,14 +10,15 @@ import (
 // Format presents the P-machine to tools that serve any machine.
 var Format = &vm.Format{
 	Name:        "ucsd",
-	Extensions:  []string{".code"},
+	Extensions:  slices.Concat([]string{".code"}, volumeExtensions),
+	Args:        vm.ImageArgs,
 	Dialects:    []string{string(UCSD), string(Apple)},
 	Set:         table.Set(),
-	Sniff:       sniffCodefile,
-	Load:        loadCodefile,
-	Info:        describeCodefile,
+	Sniff:       sniffImage,
+	Load:        loadImage,
+	Info:        describeImage,
 	Assemble:    assemble,
-	Disassemble: disassemble,
+	Disassemble: disassembleImage,
 }
 
 func sniffCodefile(data []byte) vm.Match {

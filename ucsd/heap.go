@@ -21,8 +21,8 @@ func (m *Machine) allocate(*vm.Inst) {
 	if top+size+m.reserve.Get() > m.programStack.Get() {
 		stackOverflowError.raisef("the heap has no room for %d more bytes", size)
 	}
-	m.setWord(pointer, top)
 	m.setHeapTop(top + size)
+	m.setWord(pointer, top) // last, since the pointer may be GDIRP itself
 }
 
 func (m *Machine) markHeap(*vm.Inst) {

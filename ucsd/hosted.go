@@ -137,7 +137,7 @@ func (h *host) begin(prog *Program) {
 }
 
 // setAppleVersion sets the bytes by which programs tell the system's release.
-func (h *host) setAppleVersion(codeVersion int) {
+func (m *Machine) setAppleVersion(codeVersion int) {
 	const releaseAddress, flavourAddress = 0xBF21, 0xBF22
 	release, flavour := byte(4), byte(0) // 1.3, 64K
 	if codeVersion < versionApple12 {
@@ -145,8 +145,8 @@ func (h *host) setAppleVersion(codeVersion int) {
 	} else if codeVersion == versionApple12 {
 		release = 3
 	}
-	h.memory.SetByte(releaseAddress, release)
-	h.memory.SetByte(flavourAddress, flavour)
+	m.memory.SetByte(releaseAddress, release)
+	m.memory.SetByte(flavourAddress, flavour)
 }
 
 // buildOuterProcedure makes the machine stand in the operating system, at the

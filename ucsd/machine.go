@@ -27,6 +27,7 @@ type Machine struct {
 	cpu     *vm.CPU
 	options options
 	system  system
+	alarm   func() // set by a system that sets the CPU's alarm
 
 	memory *vm.Memory       // code, frames and heap
 	stack  *vm.Stack[int16] // the evaluation stack, apart from memory
@@ -65,6 +66,7 @@ type system interface {
 func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 	m := &Machine{options: o}
 	cpu, err := vm.NewCPU(m, tableFor(o.dialect), env, vm.Config{
+		Alarm:  func() { m.alarm() },
 		Fault:  m.fault,
 		Close:  func() error { return m.system.close() },
 		Locate: m.locate,

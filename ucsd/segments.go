@@ -30,6 +30,8 @@ type segmentImage struct {
 	name     string
 	code     []byte // a whole number of words
 	dataSize int
+	// address, if not 0, is a place that is kept for it outside the program stack.
+	address int
 	// externals names the procedures that the linker was to supply.
 	externals map[int]string
 	// routine, if set, returns what stands in for a procedure without p-code, or nil.
@@ -62,6 +64,10 @@ func (m *Machine) findSegment(number int) *segmentImage {
 
 // loadSegment puts a segment on the program stack, with no uses yet.
 func (m *Machine) loadSegment(number int, image *segmentImage) {
+	if image.address != 0 {
+		m.placeSegment(number, image, image.address)
+		return
+	}
 	start := m.programStack.Get() - image.size()
 	m.needRoom(start)
 	m.placeSegment(number, image, start)

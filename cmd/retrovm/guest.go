@@ -60,6 +60,9 @@ func (f *runFlags) start(std streams) (*guest, error) {
 		}
 		return nil, p.blame(err)
 	}
+	if err := g.keepVolumes(); err != nil {
+		return nil, err
+	}
 	return g, nil
 }
 
@@ -74,7 +77,7 @@ func (f *runFlags) launch(format *vm.Format, image vm.Image) (vm.Launch, error) 
 		return launch, usagef("%s has no dialect %q: want one of %s", format.Name, f.Dialect, strings.Join(format.Dialects, ", "))
 	case format.Args == vm.NameArgs:
 		launch.Names = f.Args
-	case format.Args == vm.NoArgs && len(f.Args) > 0:
+	case (format.Args == vm.NoArgs || isCodefile(format, image)) && len(f.Args) > 0:
 		return launch, usagef("a %s program takes no arguments, but %q follows it", format.Name, f.Args[0])
 	default:
 		for _, path := range f.Args {

@@ -23,6 +23,7 @@ type commandLine struct {
 	Asm     asmCmd     `cmd:"" help:"Assemble a source into an image."`
 	Compile compileCmd `cmd:"" help:"Compile a PL/0 or PLL/2 source into an image."`
 	Test    testCmd    `cmd:"" help:"Run conformance case folders."`
+	Volume  volumeCmd  `cmd:"" help:"List, read and change disk images."`
 
 	Version kong.VersionFlag `help:"Print the version."`
 }

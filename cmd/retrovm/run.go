@@ -11,6 +11,7 @@ type runFlags struct {
 	Dialect string `placeholder:"NAME" help:"The machine's dialect; the first is the default (${dialects})."`
 	engineFlag
 	Dir      string        `placeholder:"DIR" help:"The only host folder that the program can see. Without it, files live in memory."`
+	Write    bool          `help:"Save what a booted UCSD system changes on its disk images."`
 	Screen   bool          `help:"Use no terminal: read keys from standard input, and print the final screen."`
 	MaxSteps int64         `placeholder:"N" help:"Stop after N instructions, with status 124."`
 	Timeout  time.Duration `placeholder:"D" help:"Stop after a time such as 10s or 500ms, with status 124."`

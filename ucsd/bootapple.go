@@ -1,0 +1,68 @@
+package ucsd
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/retrovm/retrovm/ucsd/internal/console"
+)
+
+// Apple's memory map, as far as programs depend on it.
+const (
+	// appleHeapStart is above the text screen, which programs poke.
+	appleHeapStart = 0x0800
+	// The system keeps variables from appleSystemPage on, and the hardware follows.
+	appleSystemPage = 0xBF00
+	// From appleHighMemory on, the original has ROM and its interpreter.
+	appleHighMemory = 0xC100
+)
+
+// joinPieces returns the code of segment 0. Apple's has a second piece, which
+// the dictionary expects at a fixed distance; here it comes just before the first.
+func joinPieces(system *Program, first *Segment) []byte {
+	i := slices.IndexFunc(system.Segments, func(s Segment) bool { return s.isContinuation() })
+	if i < 0 {
+		return first.Code
+	}
+	second := &system.Segments[i]
+	code := slices.Concat(second.Code, first.Code)
+	for _, p := range second.procedures {
+		if p.number >= 1 && p.number <= len(first.procedures) && first.procedures[p.number-1].kind == remoteProcedure {
+			entry := len(code) - 2 - 2*p.number
+			binary.LittleEndian.PutUint16(code[entry:], uint16(entry-p.table))
+		}
+	}
+	return code
+}
+
+// arrangeAppleMemory starts the program stack below the system's page. What is
+// left between that and segment 0 takes the main program, if it fits, so that
+// there is more room than on the original.
+func (b *booted) arrangeAppleMemory(codeVersion int) {
+	m := b.m
+	b.highRoom = m.programStack.Get() - appleHighMemory
+	m.programStack.Set(min(m.programStack.Get(), appleSystemPage))
+	m.heap.Set(appleHeapStart)
+	m.setAppleVersion(codeVersion) // the system hangs on any other
+}
+
+// appleRoutines returns the stand-ins for the 6502 code of Apple's own segments.
+func (b *booted) appleRoutines(segmentName string) func(procedure int) routine {
+	const decops, idSearch, treeSearch = 4, 2, 3
+	var routines map[int]routine
+	switch segmentName {
+	case "APPLESTU":
+		return serving(appleStuffServices(func(*Machine) *console.Console { return b.console }))
+	case "LONGINTI":
+		routines = map[int]routine{decops: (*Machine).decops}
+	case "PASCALCO", "LIBMAP":
+		routines = map[int]routine{
+			idSearch: func(m *Machine) { m.scanIdentifier(true) },
+			treeSearch: func(m *Machine) {
+				m.dropResultWords()
+				m.searchTree(nil)
+			},
+		}
+	}
+	return func(procedure int) routine { return routines[procedure] }
+}
