@@ -1,0 +1,129 @@
+package k1bus
+
+import (
+	"fmt"
+
+	"github.com/retrovm/retrovm/vm"
+	"golang.org/x/text/encoding/charmap"
+)
+
+// The IDs of chunks.
+const (
+	identityChunk   = '0'
+	deviceInfoChunk = '1'
+	deviceNameChunk = '2'
+	cardNameChunk   = '3'
+	versionChunk    = '4'
+	copyrightChunk  = '5'
+	licenseChunk    = '6'
+	helpChunk       = '7'
+	typesChunk      = 'A'
+	globalsChunk    = 'B'
+	procedureChunk  = 'C'
+	endChunk        = 'D'
+	commandChunk    = 'F'
+	maxChunkID      = 0x7F
+)
+
+const (
+	longPrefix  = 0xF0  // a length's first byte from here up holds only its high four bits
+	maxListSize = 0xFFF // bytes in a chunk, or in any list inside one
+)
+
+// refuse returns the error for a malformed image.
+func refuse(offset int, format string, args ...any) *vm.FormatError {
+	return &vm.FormatError{Format: "k1bus image", Offset: offset, Message: fmt.Sprintf(format, args...)}
+}
+
+// A reader takes bytes and length-prefixed lists from a part of an image. After
+// the first error it yields nothing more.
+type reader struct {
+	data   []byte
+	offset int    // of data, in the image
+	within string // what data is the rest of
+	err    error
+}
+
+func (c Chunk) reader() *reader { return &reader{data: c.Data, offset: c.start, within: "its chunk"} }
+
+func (r *reader) more() bool { return len(r.data) > 0 && r.err == nil }
+
+func (r *reader) take(n int, what string) []byte {
+	if r.err == nil && n > len(r.data) {
+		r.err = refuse(r.offset, "truncated: %s runs past the end of %s", what, r.within)
+	}
+	if r.err != nil {
+		return nil
+	}
+	taken := r.data[:n:n]
+	r.data, r.offset = r.data[n:], r.offset+n
+	return taken
+}
+
+func (r *reader) byte(what string) byte {
+	if b := r.take(1, what); b != nil {
+		return b[0]
+	}
+	return 0
+}
+
+func (r *reader) list(what string) []byte {
+	n := int(r.byte(what))
+	if n >= longPrefix {
+		n = (n-longPrefix)<<8 | int(r.byte(what))
+	}
+	return r.take(n, what)
+}
+
+// splitChunks returns the chunks of an image up to and including the end mark.
+// With an error it returns those before the trouble.
+func splitChunks(image []byte) ([]Chunk, error) {
+	var chunks []Chunk
+	for r := (reader{data: image, within: "the image"}); r.more(); {
+		c := Chunk{Offset: r.offset, ID: r.byte("a chunk")}
+		if c.ID > maxChunkID {
+			return chunks, refuse(c.Offset, "bad chunk: ID 0x%02X is over 0x7F, and no end mark (chunk 'D') came before it", c.ID)
+		}
+		if c.Data = r.list("the chunk"); r.err != nil {
+			return chunks, refuse(c.Offset, "truncated: chunk %q runs past the end of the image", c.ID)
+		}
+		c.start = r.offset - len(c.Data)
+		if chunks = append(chunks, c); c.ID == endChunk {
+			return chunks, nil
+		}
+	}
+	return chunks, refuse(len(image), "truncated: the image has no end mark (chunk 'D')")
+}
+
+// readProcedure reads the fields of a PROCDEF or COMMAND chunk, and judges none.
+func readProcedure(c Chunk) (*Procedure, error) {
+	r, p := c.reader(), &Procedure{ID: commandID, header: c.Offset}
+	if c.ID == commandChunk {
+		p.Name = latin1(r.list("the name"))
+	} else {
+		p.ID = int(r.byte("the procedure's ID"))
+		p.Name = procedureName(p.ID)
+	}
+	p.Result = Type(r.byte("the result type"))
+	p.Args = asTypes(r.list("the list of arguments"))
+	p.Locals = asTypes(r.list("the list of locals"))
+	p.Code = r.list("the code")
+	p.Offset = r.offset - len(p.Code)
+	if r.more() {
+		return nil, refuse(r.offset, "bad chunk: %d bytes are left over after the code", len(r.data))
+	}
+	return p, r.err
+}
+
+func asTypes(data []byte) []Type {
+	types := make([]Type, len(data))
+	for i, b := range data {
+		types[i] = Type(b)
+	}
+	return types
+}
+
+func latin1(data []byte) string {
+	s, _ := charmap.ISO8859_1.NewDecoder().Bytes(data) // every byte is a character
+	return string(s)
+}

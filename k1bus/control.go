@@ -1,0 +1,114 @@
+package k1bus
+
+import (
+	"math"
+	"slices"
+
+	"github.com/retrovm/retrovm/vm"
+)
+
+// The layout of a frame. All frames of a machine have the size of its largest,
+// so that the frame pointer also tells the depth.
+const (
+	frameLink       = 0
+	frameReturn     = 4
+	frameHeaderSize = 8
+)
+
+const (
+	maxCalls    = 1024          // active at once, the outermost and irpt included
+	hostAddress = math.MaxInt32 // the return address of a call by the host
+)
+
+// jumpTo takes a jump, which is where interrupts are served.
+func (m *Machine) jumpTo(addr int) {
+	if m.pending.Get() == 0 {
+		m.cpu.Jump(addr)
+		return
+	}
+	m.continueAt(addr, m.poll(m.instructionTime()))
+}
+
+func (m *Machine) jump(in *vm.Inst) { m.jumpTo(in.Args[0]) }
+
+// A branch is a conditional jump.
+type branch struct {
+	onZero bool
+	keeps  bool // the condition stays on the stack if the jump is taken
+}
+
+func (br branch) exec(m *Machine, in *vm.Inst) {
+	if n := m.stack.Pop(); (n == 0) == br.onZero {
+		if br.keeps {
+			m.stack.Push(n)
+		}
+		m.jumpTo(in.Args[0])
+	}
+}
+
+func (m *Machine) jumpIndexed(in *vm.Inst) {
+	if n := m.stack.Pop(); n < uint32(len(in.Args)) {
+		m.jumpTo(in.Args[n])
+	}
+}
+
+// callee returns the procedure that a call names. The verifier has seen to it
+// that there is one, unless a debugger has moved the program counter astray.
+func (m *Machine) callee(in *vm.Inst) (*Driver, *Procedure) {
+	d := m.driverAt(in.Addr)
+	if in.Args[0] > maxProcedureID {
+		return d, nil
+	}
+	return d, d.program.byID[in.Args[0]]
+}
+
+func (m *Machine) callProcedure(in *vm.Inst) {
+	switch d, proc := m.callee(in); {
+	case proc == nil:
+		vm.Raise(vm.BadCall, "undefined procedure")
+	case proc.ID == Irpt:
+		m.checkSwitchAllowed()
+		m.enterIrpt(d, in.Next)
+	default:
+		m.enter(d, proc, in.Next)
+	}
+}
+
+// enter calls a procedure, whose arguments move from the stack to its frame.
+func (m *Machine) enter(d *Driver, proc *Procedure, returnAddress int) {
+	frame := m.frames.Pointer.Get() + m.frameSize
+	if frame > maxCalls*m.frameSize {
+		vm.Raise(vm.StackOverflow, "stack overflow: more than %d active calls", maxCalls)
+	}
+	for i, t := range slices.Backward(proc.variables) {
+		var v uint32
+		if i < len(proc.Args) {
+			v = m.stack.Pop()
+		}
+		t.width().store(m.regions[frameRegion], frame+localOffset(i), v)
+	}
+	m.frames.Enter(frame, returnAddress)
+	m.cpu.Jump(d.base() + proc.entry)
+}
+
+// leave returns. The result is all that the procedure has on the stack, so it
+// is where the caller wants it.
+func (m *Machine) leave(in *vm.Inst) {
+	if in.Args[0] == Irpt {
+		m.leaveIrpt()
+		return
+	}
+	m.continueAt(m.frames.Leave(), nil)
+}
+
+// continueAt goes on at addr, after the interrupt of driver d unless that is nil.
+func (m *Machine) continueAt(addr int, d *Driver) {
+	switch {
+	case d != nil:
+		m.interrupt(d, addr)
+	case addr == hostAddress:
+		m.returnToHost()
+	default:
+		m.cpu.Jump(addr)
+	}
+}

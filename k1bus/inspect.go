@@ -1,0 +1,221 @@
+package k1bus
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/retrovm/retrovm/internal/text"
+	"github.com/retrovm/retrovm/vm"
+)
+
+// An Object is an array or struct that has not been disposed.
+type Object struct {
+	Slot  int // of the driver that allocated it
+	Type  Type
+	Count int // of items or members
+	// Place and Time say where and when it was allocated. The place of an
+	// argument from the host is zero.
+	Place vm.Place
+	Time  time.Duration
+	// Lost says that no variable leads to it, so that it can never be disposed.
+	// During a call, one that is only on the operand stack does not count as lost.
+	Lost bool
+}
+
+// String returns the object as a line of a report.
+func (o Object) String() string {
+	s := fmt.Sprintf("%v of %d, allocated at %d µs by %s", o.Type, o.Count, o.Time.Microseconds(), placeName(o.Place))
+	if o.Lost {
+		s += ", lost"
+	}
+	return s
+}
+
+func placeName(p vm.Place) string {
+	if p.Procedure == "" {
+		return "the host"
+	}
+	s := fmt.Sprintf("%s+%d", p.Procedure, p.Offset)
+	if p.Line > 0 {
+		s += fmt.Sprintf(" (%s:%d)", p.File, p.Line)
+	}
+	return text.Escape(s)
+}
+
+// Objects reports the objects that have not been disposed, oldest first. A
+// driver keeps what its init allocates; a leak shows as [Object.Lost].
+func (m *Machine) Objects() []Object {
+	var objects []Object
+	m.eachObject(func(_ *object, o Object) { objects = append(objects, o) })
+	return objects
+}
+
+func (m *Machine) eachObject(visit func(*object, Object)) {
+	reachable := m.reachable()
+	for _, p := range m.heap.order {
+		if o := m.heap.lookup(p); o != nil {
+			visit(o, Object{Slot: o.slot, Type: o.typ, Count: o.count, Place: m.locate(o.pc), Time: o.time, Lost: !reachable[p]})
+		}
+	}
+}
+
+// reachable returns the live objects to which a variable or the stack leads.
+func (m *Machine) reachable() map[pointer]bool {
+	var found []pointer
+	scan := func(r region, addr int, types []Type) {
+		for i, t := range types {
+			// A debugger may have bent the frame pointer, so this must not raise.
+			if at := addr + i*cellSize; t >= Pointer && at >= 0 && at+cellSize <= m.regions[r].Size() {
+				found = append(found, pointer(pointerWide.load(m.regions[r], at)))
+			}
+		}
+	}
+	for _, cell := range m.Stack() { // no number is as large as a pointer
+		found = append(found, pointer(cell))
+	}
+	for _, d := range m.drivers {
+		scan(globalRegion, globalOffset(d.slot, 0), d.program.Globals)
+	}
+	for _, frame := range m.Backtrace() {
+		if _, proc := m.procedureAt(frame.PC); proc != nil && frame.Pointer != 0 {
+			scan(frameRegion, frame.Pointer+localOffset(0), proc.variables)
+		}
+	}
+	reachable := map[pointer]bool{}
+	for i := 0; i < len(found); i++ {
+		if o := m.heap.lookup(found[i]); o != nil && !reachable[o.pointer] {
+			reachable[o.pointer] = true
+			members, _ := m.drivers[o.slot].program.members(o.typ)
+			scan(heapRegion, o.addr, members)
+		}
+	}
+	return reachable
+}
+
+// locate names an address. A procedure's offset 0 is its first instruction that
+// is no label.
+func (m *Machine) locate(pc int) vm.Place {
+	d, proc := m.procedureAt(pc)
+	if proc == nil {
+		return vm.Place{}
+	}
+	entry := d.base() + proc.entry
+	place := m.Symbols().Locate(max(pc, entry))
+	if d.slot > 0 {
+		place = vm.Place{Procedure: fmt.Sprintf("slot%d.%s", d.slot, proc.Name)}
+	}
+	place.Procedure, place.Offset = cmp.Or(place.Procedure, proc.Name, "command"), pc-entry
+	return place
+}
+
+func (m *Machine) locals(frame vm.Frame) []vm.Variable {
+	_, proc := m.procedureAt(frame.PC)
+	if proc == nil || frame.Pointer == 0 {
+		return nil
+	}
+	var named []vm.Local
+	if symbol := m.Symbols().Procedure(frame.PC); symbol != nil {
+		named = symbol.Locals
+	}
+	variables := make([]vm.Variable, len(proc.variables))
+	for i, t := range proc.variables {
+		v := vm.Variable{Name: localName(proc, i), Memory: m.regions[frameRegion], Addr: frame.Pointer + localOffset(i)}
+		if k := slices.IndexFunc(named, func(l vm.Local) bool { return l.Offset == i }); k >= 0 {
+			v.Name = named[k].Name
+		}
+		v.Values = []int{int(t.width().load(v.Memory, v.Addr))}
+		variables[i] = v
+	}
+	return variables
+}
+
+func localName(proc *Procedure, i int) string {
+	if i < len(proc.Args) {
+		return fmt.Sprintf("arg%d", i)
+	}
+	return fmt.Sprintf("local%d", i)
+}
+
+func (m *Machine) views() []vm.View {
+	return []vm.View{
+		{Name: "objects", Show: m.showObjects},
+		{Name: "globals", Show: m.showGlobals},
+		{Name: "clock", Show: m.showClock},
+		{Name: "interrupts", Show: m.showInterrupts},
+	}
+}
+
+func (m *Machine) showObjects() vm.Record {
+	var rows []vm.Record
+	m.eachObject(func(o *object, report Object) {
+		rows = append(rows, vm.Record{
+			vm.NumberField("pointer", int64(o.pointer)),
+			vm.TextField("type", o.typ.String()),
+			vm.NumberField("count", o.count),
+			vm.NumberField("address", o.addr),
+			vm.TextField("allocated_by", placeName(report.Place)),
+			vm.NumberField("at_us", o.time.Microseconds()),
+			vm.FlagField("lost", report.Lost),
+		})
+	})
+	return vm.Record{vm.NumberField("live_bytes", m.heap.live), vm.RowsField("objects", rows)}
+}
+
+func (m *Machine) showGlobals() vm.Record {
+	var rows []vm.Record
+	for _, d := range m.drivers {
+		for i, t := range d.program.Globals {
+			addr := globalOffset(d.slot, i)
+			rows = append(rows, vm.Record{
+				vm.NumberField("slot", d.slot),
+				vm.NumberField("global", i),
+				vm.TextField("type", t.String()),
+				vm.NumberField("address", addr),
+				vm.NumberField("value", int64(t.width().load(m.regions[globalRegion], addr))),
+			})
+		}
+	}
+	return vm.Record{vm.RowsField("globals", rows)}
+}
+
+func (m *Machine) showClock() vm.Record {
+	timer := "the host's"
+	if m.timekeeper != nil {
+		timer = fmt.Sprintf("slot %d, every %d µs", m.timekeeper.slot, m.tickPeriod.Microseconds())
+	}
+	return vm.Record{
+		vm.NumberField("now_us", m.Now().Microseconds()),
+		vm.NumberField("waited_us", m.waited.Microseconds()),
+		vm.NumberField("systemtime_ms", m.milliseconds(m.Now())),
+		vm.TextField("timer", timer),
+	}
+}
+
+var modeNames = map[int]string{interruptsOn: "on", interruptsOff: "off", booting: "off, booting", servingInterrupt: "off, in irpt"}
+
+// showInterrupts tells what each card last reported. Asking the cards anew
+// could consume input.
+func (m *Machine) showInterrupts() vm.Record {
+	var rows []vm.Record
+	for _, d := range m.drivers {
+		next := "none"
+		if d.nextEvent != never {
+			next = fmt.Sprintf("%d µs", d.nextEvent.Microseconds())
+		}
+		rows = append(rows, vm.Record{
+			vm.NumberField("slot", d.slot),
+			vm.TextField("card", d.program.CardName),
+			vm.NumberField("priority", d.program.Priority),
+			vm.FlagField("pending", d.line),
+			vm.TextField("next_event", next),
+			vm.NumberField("served", d.interrupts),
+		})
+	}
+	return vm.Record{
+		vm.TextField("interrupts", modeNames[m.mode.Get()]),
+		vm.NumberField("as_of_us", m.cardTime.Microseconds()),
+		vm.RowsField("cards", rows),
+	}
+}

@@ -1,0 +1,228 @@
+package k1bus
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+const (
+	magic          = "K1D1"
+	boardSize      = 4 // characters after the magic number
+	deviceInfoSize = 6
+	maxImageSize   = 1 << 16
+	maxVariables   = 256 // globals, members of a struct, or arguments and locals together
+	maxStructs     = 256 - int(FirstStruct)
+
+	// requiredChunks must all stand in this order. Only the last may be repeated.
+	requiredChunks = "012345ABC"
+)
+
+// The bits of a card's requirements.
+const (
+	needsA4A5 = 1 << iota
+	burstOutput
+)
+
+// Parse reads an EEPROM image and verifies all its code. Errors are
+// [*vm.FormatError] values, whose messages begin with the kind of defect.
+func Parse(image []byte) (*Program, error) {
+	if len(image) == 0 || image[0] != identityChunk {
+		return nil, refuse(0, "bad magic: want chunk '0' with %q", magic)
+	}
+	if len(image) > maxImageSize {
+		return nil, refuse(maxImageSize, "bad chunk: the image has %d bytes, and an EEPROM at most %d", len(image), maxImageSize)
+	}
+	p := &Program{image: bytes.Clone(image), byName: map[string]*Procedure{}}
+	chunks, err := splitChunks(p.image)
+	if len(chunks) > 0 && !isIdentity(chunks[0].Data) {
+		return nil, refuse(0, "bad magic: chunk '0' must hold %q and %d more characters", magic, boardSize)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.Chunks = chunks
+	for _, stage := range []func() error{p.checkOrder, p.readChunks, p.checkPublics, p.verify} {
+		if err := stage(); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func isIdentity(data []byte) bool {
+	return len(data) == len(magic)+boardSize && bytes.HasPrefix(data, []byte(magic))
+}
+
+func (p *Program) checkOrder() error {
+	seen := 0
+	for _, c := range p.Chunks {
+		rank, fits := strings.IndexByte(requiredChunks, c.ID), true
+		switch {
+		case rank == seen:
+			seen++
+		case c.ID == procedureChunk, c.ID == endChunk:
+			fits = seen == len(requiredChunks)
+		case c.ID == commandChunk:
+			fits = seen > strings.IndexByte(requiredChunks, globalsChunk)
+		case rank >= 0 && rank < seen:
+			return refuse(c.Offset, "bad chunk: chunk %q is repeated", c.ID)
+		case rank >= 0:
+			fits = false
+		}
+		if !fits {
+			return refuse(c.Offset, "bad chunk: chunk %q must come before this chunk %q", requiredChunks[seen], c.ID)
+		}
+	}
+	return nil
+}
+
+func (p *Program) readChunks() error {
+	for _, c := range p.Chunks {
+		if err := p.readChunk(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Program) readChunk(c Chunk) error {
+	switch c.ID {
+	case identityChunk:
+		p.Board = latin1(c.Data[len(magic):])
+	case deviceInfoChunk:
+		return p.readDeviceInfo(c)
+	case deviceNameChunk:
+		p.DeviceName = latin1(c.Data)
+	case cardNameChunk:
+		p.CardName = latin1(c.Data)
+	case versionChunk:
+		p.Version = latin1(c.Data)
+	case copyrightChunk:
+		p.Copyright = latin1(c.Data)
+	case licenseChunk:
+		p.License = append(p.License, paragraphs(c)...)
+	case helpChunk:
+		p.Help = append(p.Help, paragraphs(c)...)
+	case typesChunk:
+		return p.readStructs(c)
+	case globalsChunk:
+		return p.readGlobals(c)
+	case procedureChunk, commandChunk:
+		return p.addProcedure(c)
+	case endChunk:
+		if len(c.Data) > 0 {
+			return refuse(c.Offset, "bad chunk: the end mark holds %d bytes, and must be empty", len(c.Data))
+		}
+	}
+	return nil
+}
+
+func (p *Program) readDeviceInfo(c Chunk) error {
+	d := c.Data
+	if len(d) < deviceInfoSize {
+		return refuse(c.Offset, "bad chunk: the device information has %d bytes, and needs %d", len(d), deviceInfoSize)
+	}
+	p.Class = Class(d[0]) | Class(d[1])<<8
+	p.NeedsA4A5, p.BurstOutput = d[2]&needsA4A5 != 0, d[2]&burstOutput != 0
+	p.CycleTime, p.Priority, p.Subdevices = int(d[3]), int(d[4]), int(d[5])
+	return nil
+}
+
+// paragraphs reads a chunk of text. No host need look inside one, so bytes that
+// are no list are not refused, but become the last paragraph.
+func paragraphs(c Chunk) []string {
+	var texts []string
+	for r := c.reader(); r.more(); {
+		rest := r.data
+		paragraph := r.list("a paragraph")
+		if r.err != nil {
+			paragraph = rest
+		}
+		texts = append(texts, latin1(paragraph))
+	}
+	return texts
+}
+
+func (p *Program) readStructs(c Chunk) error {
+	r := c.reader()
+	for r.more() {
+		p.Structs = append(p.Structs, asTypes(r.list("a list of members")))
+	}
+	if r.err != nil {
+		return r.err
+	}
+	if len(p.Structs) > maxStructs {
+		return refuse(c.Offset, "bad type: %d struct types are more than %d", len(p.Structs), maxStructs)
+	}
+	for i, members := range p.Structs {
+		if err := p.checkTypes(c, members, "member", FirstStruct+Type(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Program) readGlobals(c Chunk) error {
+	p.Globals = asTypes(c.Data)
+	for i := range p.Subdevices {
+		if i >= len(p.Globals) || p.Globals[i] < FirstStruct {
+			return refuse(c.Offset, "bad type: global %d must be a struct, since the card has %d subdevices", i, p.Subdevices)
+		}
+	}
+	return p.checkTypes(c, p.Globals, "global", "the driver")
+}
+
+// checkTypes checks the types of the variables that an owner declares in chunk c.
+func (p *Program) checkTypes(c Chunk, types []Type, noun string, owner any) error {
+	if len(types) > maxVariables {
+		return refuse(c.Offset, "bad type: %v has %d %ss, which is more than %d", owner, len(types), noun, maxVariables)
+	}
+	for i, t := range types {
+		if _, defined := p.members(t); t == Void || t >= FirstStruct && !defined {
+			return refuse(c.Offset, "bad type: %s %d of %v has type %d, which is void or undefined", noun, i, owner, t)
+		}
+	}
+	return nil
+}
+
+func (p *Program) addProcedure(c Chunk) error {
+	proc, err := readProcedure(c)
+	switch {
+	case err != nil:
+		return err
+	case proc.ID > maxProcedureID:
+		return refuse(c.Offset, "bad procedure: ID %d is over %d", proc.ID, maxProcedureID)
+	case proc.ID == commandID && p.byName[proc.Name] != nil, proc.ID != commandID && p.byID[proc.ID] != nil:
+		return refuse(c.Offset, "bad procedure: %s is defined twice", proc.title())
+	case proc.ID != commandID && p.byID[initID] != nil:
+		return refuse(c.Offset, "bad procedure: %s follows init, which must be the last", proc.title())
+	case proc.Result != Void && proc.Result != Int16:
+		return refuse(c.Offset, "bad type: the result of %s is %v, and must be void or int16", proc.title(), proc.Result)
+	case proc.ID == commandID:
+		p.Commands, p.byName[proc.Name] = append(p.Commands, proc), proc
+	default:
+		p.Procedures, p.byID[proc.ID] = append(p.Procedures, proc), proc
+	}
+	p.routines = append(p.routines, proc)
+	proc.variables = slices.Concat(proc.Args, proc.Locals)
+	return p.checkTypes(c, proc.variables, "local", proc.title())
+}
+
+// checkPublics checks that the procedures which a host calls are there, and
+// take what it passes.
+func (p *Program) checkPublics() error {
+	sameSort := func(a, b Type) bool { return a.cell() == b.cell() }
+	for id := range firstInternalID {
+		want, proc := &publics[id], p.byID[id]
+		switch {
+		case proc == nil && slices.ContainsFunc(want.neededBy, p.Class.Has):
+			return refuse(p.Chunks[len(p.Chunks)-1].Offset, "bad procedure: this card needs procedure %d (%s), which is missing", id, want.name)
+		case proc == nil, want.name == "":
+		case proc.Result != want.result || !slices.EqualFunc(proc.Args, want.args, sameSort):
+			return refuse(proc.header, "bad procedure: %s must take (%s) and return %v",
+				proc.title(), strings.Join(typeList(want.args), ", "), want.result)
+		}
+	}
+	return nil
+}

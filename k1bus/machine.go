@@ -1,0 +1,223 @@
+package k1bus
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/retrovm/retrovm/vm"
+)
+
+const (
+	maxSlots        = 16
+	slotSize        = maxImageSize // code addresses for each slot
+	allAddressLines = 6
+)
+
+// A Machine is a host with a bus of cards. Step and Run boot all the drivers and
+// then call the COMMAND main of the first.
+//
+// An address in its code is 65536 times a slot's number plus an offset in that
+// card's EEPROM.
+type Machine struct {
+	*vm.Core
+	cpu *vm.CPU
+
+	stack     *vm.Stack[uint32]
+	frames    *vm.Frames
+	frameSize int
+	regions   [regionCount]*vm.Memory
+	heap      heap
+
+	mode    vm.Register
+	stale   vm.Register // 1 if a card's line may have changed since the last poll
+	pending vm.Register // 1 if also interrupts are on: all that a jump has to test
+
+	drivers     []*Driver // by slot
+	clocked     []*Driver // those whose cards are clocked, the most urgent first
+	addressMask int
+	transferred int // items that the current block transfer has moved
+	keyboard    keyboard
+	trace       func(Event)
+
+	waited     time.Duration // the part of Now that is not instructions
+	cardTime   time.Duration // the latest time that a card has been told
+	storm      int           // interrupts since other code last ran
+	timekeeper *Driver       // whose timer is the system's, if any
+	tickPeriod time.Duration
+	ticked     time.Duration
+
+	host     sync.Mutex // held for each call by the host
+	boot     []*call    // what remains of booting; the first is under way
+	call     *call      // what runs once that is done
+	main     *call      // nil once it has begun
+	starting bool       // the next alarm starts call
+	stopped  bool       // the kernel has ended the run
+	closed   bool
+}
+
+// A Driver is the program in one slot of a [Machine].
+type Driver struct {
+	machine   *Machine
+	slot      int
+	program   *Program
+	card      Card
+	clocked   ClockedCard // card, if it is one
+	eeprom    []byte      // a copy of the image, made at the first access
+	unsettled Arg         // the Subdevice whose last transfer did not return, if any
+
+	// What the card last reported, and its count of interrupts, for the debugger.
+	line       bool
+	nextEvent  time.Duration
+	interrupts int64
+}
+
+func (d *Driver) base() int { return d.slot * slotSize }
+
+// Program returns the driver's program.
+func (d *Driver) Program() *Program { return d.program }
+
+// Drivers returns the drivers by slot: first the one given to [New], then one
+// for each [WithDriver].
+func (m *Machine) Drivers() []*Driver { return slices.Clone(m.drivers) }
+
+// Load is [Parse] followed by [New].
+func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
+	program, err := Parse(image)
+	if err != nil {
+		return nil, err
+	}
+	return New(program, env, opts...)
+}
+
+// New returns a machine with program in slot 0, about to run its init.
+func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	o := options{slots: []slotOption{{program: program}}, addressLines: allAddressLines}
+	for _, opt := range opts {
+		opt(&o)
+	}
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	m := &Machine{addressMask: 1<<o.addressLines - 1, trace: o.trace}
+	cpu, err := vm.NewCPU(m, table, env, vm.Config{
+		Link: m.link, Alarm: m.alarm, Close: m.stop,
+		Locate: m.locate, Locals: m.locals, Views: m.views(),
+	})
+	if err != nil {
+		return nil, err
+	}
+	m.Core, m.cpu, m.keyboard.cpu = &cpu.Core, cpu, cpu
+	for _, slot := range o.slots {
+		m.plug(slot.program, slot.card)
+	}
+	slices.SortStableFunc(m.clocked, func(a, b *Driver) int { return cmp.Compare(b.program.Priority, a.program.Priority) })
+	m.layOut()
+	code := cpu.NewMemory(vm.MemoryConfig{Name: "code", Data: m.code(), ReadOnly: true})
+	cpu.SetCode(cpu.NewCode(code, o.symbols))
+	m.powerUp()
+	return m, nil
+}
+
+func (o *options) check() error {
+	if len(o.slots) > maxSlots {
+		return fmt.Errorf("%d cards are more than the bus's %d slots", len(o.slots), maxSlots)
+	}
+	for i, slot := range o.slots {
+		switch p := slot.program; {
+		case p == nil || p.image == nil:
+			return fmt.Errorf("the program for slot %d does not come from Parse", i)
+		case p.NeedsA4A5 && o.addressLines < allAddressLines:
+			return fmt.Errorf("card %q in slot %d needs address lines A4 and A5, which this host lacks", p.CardName, i)
+		}
+	}
+	return nil
+}
+
+// plug puts a card into the next slot.
+func (m *Machine) plug(program *Program, card Card) {
+	if card == nil {
+		card = m.standardCard(program.Board)
+	}
+	d := &Driver{machine: m, slot: len(m.drivers), program: program, card: card, nextEvent: never}
+	m.drivers = append(m.drivers, d)
+	if d.clocked, _ = card.(ClockedCard); d.clocked != nil {
+		m.clocked = append(m.clocked, d)
+	}
+	if m.timekeeper == nil && program.Class.Has(TimerDevice) {
+		m.timekeeper = d
+	}
+}
+
+// layOut makes the stack and the memories, with room for the deepest calls of
+// the hungriest procedure.
+func (m *Machine) layOut() {
+	variables, cells := 0, 0
+	for _, d := range m.drivers {
+		for _, proc := range d.program.routines {
+			variables, cells = max(variables, len(proc.variables)), max(cells, proc.stackCells)
+		}
+	}
+	cpu := m.cpu
+	m.frameSize = localOffset(variables)
+	// The extra cells hold the host's arguments, or a reference.
+	m.stack = vm.NewStack[uint32](cpu, vm.StackConfig{Name: "sp", Limit: (maxCalls*cells + maxVariables) * cellSize})
+	m.regions[globalRegion] = cpu.NewMemory(vm.MemoryConfig{Name: "globals", Size: globalOffset(len(m.drivers), 0)})
+	m.regions[frameRegion] = cpu.NewMemory(vm.MemoryConfig{Name: "frames", Size: (1 + maxCalls) * m.frameSize})
+	m.frames = cpu.NewFrames(vm.FramesConfig{
+		Name: "fp", Memory: m.regions[frameRegion], LinkSize: 4, DynamicLink: frameLink, ReturnAddress: frameReturn,
+	})
+	m.heap.init(cpu)
+	m.regions[heapRegion] = m.heap.memory
+	m.pending, m.mode, m.stale = cpu.NewRegister("pending"), cpu.NewRegister("mode"), cpu.NewRegister("stale")
+}
+
+// code returns the images of all slots, each at its base address.
+func (m *Machine) code() []byte {
+	last := m.drivers[len(m.drivers)-1]
+	code := make([]byte, last.base()+len(last.program.image))
+	for _, d := range m.drivers {
+		copy(code[d.base():], d.program.image)
+	}
+	return code
+}
+
+// Close flushes the cards and the output, and ends the machine for good. It is
+// not needed after Run has come to the end of main.
+func (m *Machine) Close() error {
+	m.host.Lock()
+	defer m.host.Unlock()
+	m.closed = true
+	return errors.Join(m.flushCards(), m.Core.Close())
+}
+
+// stop is told by the kernel that a run has ended. Cards go on working between
+// calls by the host, so only the end of main flushes them.
+func (m *Machine) stop() error {
+	m.stopped = true
+	if m.call == nil || !m.call.isMain || m.closed {
+		return nil
+	}
+	return m.flushCards()
+}
+
+func (m *Machine) flushCards() error {
+	var errs []error
+	for _, d := range m.drivers {
+		if card, ok := d.card.(interface{ Flush() error }); ok {
+			var err error
+			raised := vm.Try(func() { err = card.Flush() }) // the console's output may raise
+			if err = cmp.Or(raised, err); err != nil {
+				errs = append(errs, fmt.Errorf("card in slot %d: %w", d.slot, err))
+			}
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (m *Machine) push(n int)          { m.stack.Push(uint32(n)) }
+func (m *Machine) pop() int            { return int(m.stack.Pop()) }
+func (m *Machine) popPointer() pointer { return pointer(m.stack.Pop()) }
