@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/retrovm/retrovm/k1bus"
 	"github.com/retrovm/retrovm/pl0"
 	"github.com/retrovm/retrovm/ucsd"
 	"github.com/retrovm/retrovm/vm"
@@ -10,4 +11,5 @@ import (
 var formats = []*vm.Format{
 	pl0.Format,
 	ucsd.Format,
+	k1bus.Format,
 }
