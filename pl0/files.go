@@ -137,7 +137,7 @@ func (m *Machine) closeFile(*vm.Inst) {
 
 func (m *Machine) deleteFile(*vm.Inst) {
 	f := m.file(m.stack.Peek(0))
-	f.require(f.open == nil, "is open, and cannot be deleted")
+	checkClosed(f.close())
 	if err := m.cpu.Env().Files.Remove(f.name); !errors.Is(err, fs.ErrNotExist) {
 		checkFile(f.name, err)
 	}

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/retrovm/retrovm/pl0/compiler"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -27,6 +28,7 @@ func NewFormat(opts ...Option) *vm.Format {
 		Info:               info,
 		Assemble:           language.Assemble,
 		Disassemble:        disassemble,
+		Compile:            compiler.Compile,
 		Load: func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
 			return start(launch, env, slices.Clip(opts))
 		},

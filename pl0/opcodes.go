@@ -91,7 +91,7 @@ var table = vm.NewTable([]op{
 	csp(pcode.FileCreate, "h -- h", "create or empty, and open for writing", handler((*Machine).createFile)),
 	csp(pcode.FileClose, "h -- h", "close, and free the handle", handler((*Machine).closeFile)),
 	csp(pcode.FileEOF, "h -- f", "-1 at the end, else 0", handler((*Machine).endOfFile)),
-	csp(pcode.FileDelete, "h -- h", "delete the file, which must not be open on h", handler((*Machine).deleteFile)),
+	csp(pcode.FileDelete, "h -- h", "close and delete the file; the handle keeps its name", handler((*Machine).deleteFile)),
 	csp(pcode.FileRead, "h -- c", "read a byte; 26 at the end", handler((*Machine).readFile)),
 	csp(pcode.FileWrite, "x h --", "L is 0 for a byte, 1 decimal, 2 four hexadecimal digits, 3 a string", handler((*Machine).writeFile)),
 	basic(pcode.CSP, "CSP", plain, "", "any other number is the host's, or illegal", handler((*Machine).callHost)),
