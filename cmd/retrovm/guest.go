@@ -41,6 +41,9 @@ func (f *runFlags) start(std streams) (*guest, error) {
 	if err != nil {
 		return nil, err
 	}
+	if p.format, err = f.pl0Flags.apply(p.format); err != nil {
+		return nil, err
+	}
 	g := &guest{flags: f, std: std, format: p.format, console: newConsole(std, f.Screen), files: vm.NewFiles()}
 	if g.launch, err = f.launch(p.format, image); err != nil {
 		return nil, err

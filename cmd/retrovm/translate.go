@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/retrovm/retrovm/pl0"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -35,7 +36,10 @@ func (c *asmCmd) Run(std streams) error {
 	return c.save(std, p.format, image)
 }
 
-type compileCmd struct{ translateFlags }
+type compileCmd struct {
+	Layout pl0.Layout `placeholder:"NAME" help:"The image's layout: narrow (the default), wide-be (which RCOSjava loads) or wide-le."`
+	translateFlags
+}
 
 func (c *compileCmd) Run(std streams) error {
 	format := c.Machine.format
@@ -55,6 +59,13 @@ func (c *compileCmd) Run(std streams) error {
 	image, err := p.translate(format.Compile)
 	if err != nil {
 		return err
+	}
+	if c.Layout != pl0.LayoutNarrow {
+		prog, err := pl0.Parse(image.Data)
+		if err != nil {
+			return err
+		}
+		image.Data = prog.Image(c.Layout)
 	}
 	return c.save(std, format, image)
 }
