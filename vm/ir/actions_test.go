@@ -130,10 +130,19 @@ func (g *generator) address(depth int) int {
 		base = g.binary(g.narrow(g.expression(depth), false, 3), g.get(), 0)
 	case 4:
 		base = g.narrow(g.expression(depth), g.coin(), 9)
+	case 5:
+		base = g.narrow(g.binary(g.get(), g.constant(int64(g.IntN(4))), 0), g.coin(), 16)
 	default:
 		base = g.get()
 	}
-	return g.binary(base, g.constant(int64(g.IntN(12)-6)), 0)
+	return g.bounded(g.binary(base, g.constant(int64(g.IntN(12)-6)), 0), -1<<30, 1<<30)
+}
+
+// bounded refuses x if it is not from low to high.
+func (g *generator) bounded(x, low, high int) int {
+	g.do(func(_ *machine, t *numbers) { refuse(int64(low) <= t[x] && t[x] <= int64(high)) },
+		func(_ *machine, b *ir.Builder, t *values) { b.RequireRange(t[x], low, high) })
+	return x
 }
 
 func (g *generator) narrow(x int, signed bool, bits int) int {
@@ -220,9 +229,9 @@ func (g *generator) load(depth int) int {
 			})
 	}
 	addr := g.address(depth)
-	return g.define(func(m *machine, t *numbers) int64 { return int64(m.memories[memory].Load(int(int32(t[addr])), size)) },
+	return g.define(func(m *machine, t *numbers) int64 { return int64(m.memories[memory].Load(int(t[addr]), size)) },
 		func(m *machine, b *ir.Builder, t *values) ir.Value {
-			return b.Load(m.memories[memory], b.Signed(t[addr], 32), size)
+			return b.Load(m.memories[memory], t[addr], size)
 		})
 }
 
@@ -263,14 +272,24 @@ func (g *generator) consume(x int) {
 		if x = g.narrow(x, false, 9); g.coin() {
 			x = g.binary(g.get(), g.constant(int64(g.IntN(5)-2)), 0)
 		}
-		g.do(func(m *machine, t *numbers) { m.registers[r].Set(int(int32(t[x]))) },
-			func(m *machine, b *ir.Builder, t *values) { b.Set(m.registers[r], b.Signed(t[x], 32)) })
+		g.bounded(x, -1<<30, 1<<30)
+		g.do(func(m *machine, t *numbers) { m.registers[r].Set(int(t[x])) },
+			func(m *machine, b *ir.Builder, t *values) { b.Set(m.registers[r], t[x]) })
 	case 10:
 		g.do(func(_ *machine, t *numbers) { refuse(t[x] != 0) }, func(_ *machine, b *ir.Builder, t *values) { b.Require(t[x]) })
 	case 11:
-		x = g.narrow(x, true, 16)
-		g.do(func(_ *machine, t *numbers) { refuse(-9 <= t[x] && t[x] <= 200) },
-			func(_ *machine, b *ir.Builder, t *values) { b.RequireRange(t[x], -9, 200) })
+		g.bounded(g.narrow(x, true, 16), -9, 200)
+	case 14:
+		other := g.IntN(len(machine{}.registers))
+		g.do(func(m *machine, _ *numbers) {
+			p, q := m.registers[r].Get(), m.registers[other].Get()
+			m.registers[r].Set(q)
+			m.registers[other].Set(p)
+		}, func(m *machine, b *ir.Builder, _ *values) {
+			p, q := b.Get(m.registers[r]), b.Get(m.registers[other])
+			b.Set(m.registers[r], q)
+			b.Set(m.registers[other], p)
+		})
 	case 12:
 		x = g.narrow(x, false, 2)
 		g.do(func(m *machine, t *numbers) { m.stack.Drop(int(t[x]) - 2) },
@@ -281,9 +300,9 @@ func (g *generator) consume(x int) {
 			func(m *machine, b *ir.Builder, t *values) { b.SetPointer(m.stack, b.Offset(b.Add(t[x], t[x]), 302)) })
 	default:
 		memory, addr := g.IntN(3)/2, g.address(0)
-		g.do(func(m *machine, t *numbers) { m.memories[memory].Store(int(int32(t[addr])), size, uint64(t[x])) },
+		g.do(func(m *machine, t *numbers) { m.memories[memory].Store(int(t[addr]), size, uint64(t[x])) },
 			func(m *machine, b *ir.Builder, t *values) {
-				b.Store(m.memories[memory], b.Signed(t[addr], 32), size, t[x])
+				b.Store(m.memories[memory], t[addr], size, t[x])
 			})
 	}
 }

@@ -56,7 +56,7 @@ func newShape(seed uint64) *shape {
 		s.memories[i] = config
 	}
 	s.stack = vm.StackConfig{Name: "sp", Base: 300, Limit: 300 + 8<<g.IntN(4), Down: g.coin()}
-	g.length = 4 + g.IntN(instructions-4)
+	g.length = 2 + g.IntN((instructions-2)>>g.IntN(4))
 	ops := make([]vm.Op[*machine], 256)
 	for i := range ops {
 		if i > g.length {

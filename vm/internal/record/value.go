@@ -166,7 +166,7 @@ func (r *Recorder) narrow(v form.Ref, width int, want form.Range) (form.Ref, boo
 			return v, true
 		}
 	}
-	if width >= 16 && !r.cautious && r.nodes[inner.ID].addresses && want.Has(r.Sample(inner)) {
+	if width >= 16 && !r.cautious && (r.nodes[inner.ID].addresses || inner.ID < form.FirstOp) && want.Has(r.Sample(inner)) {
 		r.RequireRange(inner, want.Low, want.High)
 		return inner, true
 	}
