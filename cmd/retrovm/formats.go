@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/retrovm/retrovm/k1bus"
+	"github.com/retrovm/retrovm/lucidata"
 	"github.com/retrovm/retrovm/pl0"
 	"github.com/retrovm/retrovm/ucsd"
 	"github.com/retrovm/retrovm/vm"
@@ -12,4 +13,5 @@ var formats = []*vm.Format{
 	pl0.Format,
 	ucsd.Format,
 	k1bus.Format,
+	lucidata.Format,
 }

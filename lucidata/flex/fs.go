@@ -2,7 +2,6 @@ package flex
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"io/fs"
 	"path"
@@ -10,10 +9,6 @@ import (
 	"strings"
 	"time"
 )
-
-// maxTextSize bounds a text file once its spaces are expanded. A whole disk
-// holds at most 16 MiB.
-const maxTextSize = 64 << 20
 
 // Raw returns the same disk with no text conversion: every file is the data of
 // its sectors, and so a multiple of 252 bytes long.
@@ -73,10 +68,8 @@ func (d *Disk) content(e *entry) ([]byte, error) {
 		return nil, e.damage
 	case !text:
 		return data, nil
-	case textSize(data) > maxTextSize:
-		return nil, fmt.Errorf("more than %d MiB of text", maxTextSize>>20)
 	}
-	return plainText(data), nil
+	return DecodeText(data)
 }
 
 // A fileInfo describes a file, or with no entry the directory.

@@ -2,8 +2,11 @@ package flex
 
 import (
 	"bytes"
+	"fmt"
 	"iter"
 )
+
+const maxTextSize = 64 << 20
 
 // Control characters of a FLEX text file.
 const (
@@ -14,25 +17,45 @@ const (
 	maxCount = 127
 )
 
-// IsText reports whether data is a text file as FLEX stores it: whole sectors
-// of ASCII, with CR line ends and runs of spaces compressed.
+// IsText reports whether data is a text file as FLEX stores it: ASCII with CR
+// line ends, runs of spaces compressed, and perhaps zeros to fill a sector.
 func IsText(data []byte) bool {
-	if len(data)%dataSize != 0 || bytes.IndexByte(data, lineEnd) < 0 {
-		return false
-	}
 	data = bytes.TrimRight(data, "\x00")
+	lines := 0
 	for i := 0; i < len(data); i++ {
 		switch c := data[i]; {
+		case c == lineEnd:
+			lines++
 		case c == spaces:
 			if i++; i == len(data) || data[i] > maxCount {
 				return false
 			}
-		case c == lineEnd, c == cancel, c == '\f', c == '\a':
+		case c == padding: // appending one file to another leaves some between lines
+			if i == 0 || data[i-1] != lineEnd && data[i-1] != padding {
+				return false
+			}
+		case c == cancel, c == '\f', c == '\a':
 		case c < ' ' || c > '~':
 			return false
 		}
 	}
-	return true
+	return lines > 0
+}
+
+// DecodeText turns a text file as FLEX stores it into plain text with LF line
+// ends. It refuses to make more than 64 MiB; a whole disk holds at most 16.
+func DecodeText(data []byte) ([]byte, error) {
+	size := textSize(data)
+	if size > maxTextSize {
+		return nil, fmt.Errorf("FLEX text expands to more than %d MiB", maxTextSize>>20)
+	}
+	text := make([]byte, 0, size)
+	for c, count := range runs(data) {
+		for range count {
+			text = append(text, c)
+		}
+	}
+	return text, nil
 }
 
 // runs yields the characters of a stored text, each with the number of times
@@ -62,14 +85,4 @@ func textSize(data []byte) (size int) {
 		size += count
 	}
 	return size
-}
-
-func plainText(data []byte) []byte {
-	text := make([]byte, 0, textSize(data))
-	for c, count := range runs(data) {
-		for range count {
-			text = append(text, c)
-		}
-	}
-	return text
 }

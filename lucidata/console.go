@@ -1,0 +1,56 @@
+package lucidata
+
+import "fmt"
+
+// controlZ ends the input of the console or a device.
+const controlZ = 0x1A
+
+// A console is a file with no name. As in the original, each has one direction:
+// an odd number is the keyboard, like INPUT, and an even one the screen.
+type console struct {
+	machine *Machine
+	number  int
+}
+
+func (c *console) isKeyboard() bool { return c.number%2 == 1 }
+
+func (c *console) String() string { return "the console" }
+
+// next reads the keyboard even from a screen file, where the original gives junk.
+func (c *console) next(text bool) (b byte, ok bool) {
+	in := c.machine.cpu.In
+	if text {
+		b, ok = in.NextText()
+	} else {
+		b, ok = in.Next()
+	}
+	if !ok && in.PastEnd() > maxReadsPastEnd {
+		in.Stop()
+	}
+	return b, ok && !(text && b == controlZ)
+}
+
+func (c *console) write(p []byte, text bool) {
+	if c.isKeyboard() {
+		c.swallow(p, text)
+		return
+	}
+	for _, b := range p {
+		if text && b == '\r' {
+			b = '\n'
+		}
+		c.machine.cpu.Out.Put(b)
+	}
+}
+
+// swallow is a write to the keyboard. The original calls a file's one driver for
+// each byte, so it shows nothing and takes a key: two for a line end, CR and LF.
+func (c *console) swallow(p []byte, text bool) {
+	c.machine.warn(fmt.Sprintf("file %d has no name and an odd number, so it is the keyboard: each byte written to it is lost, and takes a key", c.number))
+	for _, b := range p {
+		c.next(true)
+		if text && (b == '\n' || b == '\r') {
+			c.next(true)
+		}
+	}
+}

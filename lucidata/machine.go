@@ -1,0 +1,110 @@
+package lucidata
+
+import "github.com/retrovm/retrovm/vm"
+
+// The data memory. The original's pointers address the byte before a frame and
+// the last byte of the stack; the kernel's stack pointer is one higher.
+const (
+	memorySize = 1 << 16
+	mainFrame  = 0x200
+	stackBase  = mainFrame + 1
+	// stackLimit is the highest stack pointer that mark and alloc allow. What is
+	// left is for the temporaries of an expression.
+	stackLimit = memorySize - 20
+)
+
+// Offsets in a frame. A function's result ends at offset 0.
+const (
+	staticLink    = 1
+	dynamicLink   = 3 // until the frame is entered, the mark before it
+	returnAddress = 5
+	frameHeader   = 6
+	firstArgument = frameHeader + 1
+)
+
+// A Machine is a loaded program.
+type Machine struct {
+	*vm.Core
+
+	cpu    *vm.CPU
+	memory *vm.Memory
+	stack  *vm.Stack[byte]
+	frames *vm.Frames
+	mark   vm.Register // the frame whose arguments are being pushed
+
+	program *Program
+	options options
+	files   [maxFiles]file
+	buffer  []byte // for the text of one instruction
+	warned  map[string]bool
+	outline *outline // made when first needed
+}
+
+// Load parses an image and returns a machine that is ready to run it.
+func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
+	program, err := Parse(image)
+	if err != nil {
+		return nil, err
+	}
+	return New(program, env, opts...)
+}
+
+// New returns a machine that is ready to run a program.
+func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	m := &Machine{program: program, options: options{dialect: Auto}}
+	for _, opt := range opts {
+		opt(&m.options)
+	}
+	table, err := m.Dialect().table()
+	if err != nil {
+		return nil, err
+	}
+	cpu, err := vm.NewCPU(m, table, env, vm.Config{
+		Fault:  m.nameFault,
+		Close:  m.closeFiles,
+		Locate: m.locate,
+		Locals: m.locals,
+		Views:  []vm.View{{Name: "files", Show: m.showFiles}},
+	})
+	if err != nil {
+		return nil, err
+	}
+	m.cpu, m.Core = cpu, &cpu.Core
+	m.memory = cpu.NewMemory(vm.MemoryConfig{Name: "data", Size: memorySize, BigEndian: true, Wrap: true})
+	m.stack = vm.NewStack[byte](cpu, vm.StackConfig{Name: "sp", Memory: m.memory, Base: stackBase, Limit: memorySize})
+	m.frames = cpu.NewFrames(vm.FramesConfig{
+		Name: "fp", Memory: m.memory, LinkSize: 2, Root: mainFrame,
+		StaticLink: staticLink, DynamicLink: dynamicLink, ReturnAddress: returnAddress,
+	})
+	m.mark = cpu.NewRegister("mp")
+	m.mark.Set(mainFrame)
+	code := cpu.NewMemory(vm.MemoryConfig{Name: "code", Data: program.Code, BigEndian: true, ReadOnly: true})
+	cpu.SetCode(cpu.NewCode(code, m.options.symbols))
+	if err := m.bindFiles(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// Dialect returns the version of the machine that runs the program. It is never [Auto].
+func (m *Machine) Dialect() Dialect {
+	if m.options.dialect == Auto {
+		return m.program.dialect()
+	}
+	return m.options.dialect
+}
+
+// Memory returns the 64 KiB that hold the stack, and that PEEK and POKE reach.
+func (m *Machine) Memory() *vm.Memory { return m.memory }
+
+// warn tells the user something, once.
+func (m *Machine) warn(message string) {
+	if m.warned[message] {
+		return
+	}
+	if m.warned == nil {
+		m.warned = map[string]bool{}
+	}
+	m.warned[message] = true
+	m.cpu.Env().Warn(message)
+}

@@ -1,0 +1,80 @@
+package lucidata
+
+import (
+	"slices"
+
+	"github.com/retrovm/retrovm/vm"
+)
+
+type op = vm.Op[*Machine]
+
+// The opcodes that code outside their own entries looks for.
+const (
+	opJump          = 0x01
+	opEnter         = 0x03
+	opMark          = 0x04
+	opReturn        = 0x05
+	opConstant      = 0x07
+	opPosition      = 0x15
+	opMultiply      = 0x2A
+	opDivide        = 0x2B
+	opCompareBlocks = 0x35
+	opFirstReal     = 0x3F
+	opLast          = 0x4F
+)
+
+// table has a mnemonic for the encodings of every dialect, and serves the
+// assembler. Machines run the variants of it in dialect.go. Each family's entries
+// stand beside their handlers.
+var table = vm.NewTable(byCode(slices.Concat(
+	controlOps(), variableOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
+	fileOps(), hookOps(), compilerOps(),
+)))
+
+// byCode sorts entries as the manual has them, keeping the precedence of those
+// that share a code.
+func byCode(ops []op) []op {
+	var groups [opLast + 1][]int
+	for i := range ops {
+		groups[ops[i].Code] = append(groups[ops[i].Code], i)
+	}
+	sorted := make([]op, 0, len(ops))
+	for _, i := range slices.Concat(groups[:]...) {
+		sorted = append(sorted, ops[i])
+	}
+	return sorted
+}
+
+// The sizes of values, in bytes.
+const (
+	byteSize    = 1
+	integerSize = 2
+	alfaSize    = 6
+	setSize     = 8
+)
+
+// The values of a BOOLEAN. Any byte but 0 tests true.
+const (
+	falseByte = 0x00
+	trueByte  = 0xFF
+)
+
+func (m *Machine) popInteger() int   { return int(int16(m.stack.PopValue(integerSize))) }
+func (m *Machine) pushInteger(i int) { m.stack.PushValue(integerSize, uint64(i)) }
+
+func (m *Machine) pushBoolean(b bool) {
+	if b {
+		m.stack.Push(trueByte)
+	} else {
+		m.stack.Push(falseByte)
+	}
+}
+
+// conclude ends a test, whose last argument is an [ifFalse].
+func (m *Machine) conclude(in *vm.Inst, result bool) {
+	if to := in.Args[len(in.Args)-1]; to == 0 {
+		m.pushBoolean(result)
+	} else if !result {
+		m.cpu.Jump(to)
+	}
+}

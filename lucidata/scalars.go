@@ -1,0 +1,68 @@
+package lucidata
+
+import (
+	"math"
+	"unicode"
+
+	"github.com/retrovm/retrovm/vm"
+)
+
+// scalarOps returns the instructions on single bytes: BOOLEANs, CHARs, BYTEs and
+// enumerations.
+func scalarOps() []op {
+	low, high := vm.Uint8("low"), vm.Uint8("high")
+	return []op{
+		{Code: 0x09, Name: "not", Operands: fields(zeroMode, ifFalse), Effect: "t -- t", Doc: "complement all eight bits", Exec: (*Machine).not},
+		{Code: 0x09, Name: "and", Operands: fields(mode(1, 1), ifFalse), Effect: "t u -- t", Doc: "true if they share a bit", Exec: (*Machine).and},
+		{Code: 0x09, Name: "or", Operands: fields(mode(2, 0xFF), ifFalse), Effect: "t u -- t", Exec: (*Machine).or},
+		{Code: 0x18, Name: "widen", Operands: fields(anyMode, unused), Effect: "b -- i", Exec: (*Machine).widen},
+		{Code: 0x19, Name: "narrow", Operands: fields(anyMode, unused), Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow},
+		{Code: 0x1A, Name: "ord", Operands: fields(zeroMode, unused), Effect: "b -- i", Doc: "fault 11 above 127", Exec: (*Machine).ordinal},
+		{Code: 0x1A, Name: "chr", Operands: fields(mode(1, 0xFF), unused), Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow},
+		{Code: 0x1B, Name: "succ", Operands: fields(zeroMode, low, high), Effect: "b -- b+1", Doc: "fault 12 outside the bounds", Exec: stepScalar(1)},
+		{Code: 0x1B, Name: "pred", Operands: fields(mode(1, 0x7F), low, high), Effect: "b -- b-1", Doc: "fault 12 outside the bounds", Exec: stepScalar(-1)},
+		{Code: 0x1B, Name: "in.bounds", Operands: fields(mode(0x80, 0xFF), low, high), Effect: "b -- t", Exec: (*Machine).inBounds},
+	}
+}
+
+func (m *Machine) not(in *vm.Inst) {
+	if t := ^m.stack.Pop(); in.Args[0] == 0 {
+		m.stack.Push(t)
+	} else {
+		m.conclude(in, t != falseByte)
+	}
+}
+
+func (m *Machine) and(in *vm.Inst) { m.conclude(in, m.stack.Pop()&m.stack.Pop() != falseByte) }
+func (m *Machine) or(in *vm.Inst)  { m.conclude(in, m.stack.Pop()|m.stack.Pop() != falseByte) }
+func (m *Machine) widen(*vm.Inst)  { m.pushInteger(int(m.stack.Pop())) }
+
+func (m *Machine) narrow(*vm.Inst) {
+	i := m.popInteger()
+	if i < 0 || i > math.MaxUint8 {
+		byteOverflow.raisef("%d is not in 0..255", i)
+	}
+	m.stack.Push(byte(i))
+}
+
+func (m *Machine) ordinal(*vm.Inst) {
+	c := m.stack.Pop()
+	if c > unicode.MaxASCII {
+		notASCII.raisef("code %d", c)
+	}
+	m.pushInteger(int(c))
+}
+
+func withinBounds(in *vm.Inst, b byte) bool { return in.Args[0] <= int(b) && int(b) <= in.Args[1] }
+
+func stepScalar(step int) func(*Machine, *vm.Inst) {
+	return func(m *Machine, in *vm.Inst) {
+		b := m.stack.Pop() + byte(step)
+		if !withinBounds(in, b) {
+			scalarRange.raisef("%d is not in %d..%d", b, in.Args[0], in.Args[1])
+		}
+		m.stack.Push(b)
+	}
+}
+
+func (m *Machine) inBounds(in *vm.Inst) { m.pushBoolean(withinBounds(in, m.stack.Pop())) }
