@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	systemFile = "SYSTEM.PASCAL"
-	systemUnit = 4
-	hostUnit   = 12
+	systemFile   = "SYSTEM.PASCAL"
+	compilerName = "PASCALCO" // of its main segment
+	systemUnit   = 4
+	hostUnit     = 12
 )
 
 // volumeUnits are the disk drives, in the order in which they are filled.

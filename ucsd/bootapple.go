@@ -55,7 +55,7 @@ func (b *booted) appleRoutines(segmentName string) func(procedure int) routine {
 		return serving(appleStuffServices(func(*Machine) *console.Console { return b.console }))
 	case "LONGINTI":
 		routines = map[int]routine{decops: (*Machine).decops}
-	case "PASCALCO", "LIBMAP":
+	case compilerName, "LIBMAP":
 		routines = map[int]routine{
 			idSearch: func(m *Machine) { m.scanIdentifier(true) },
 			treeSearch: func(m *Machine) {

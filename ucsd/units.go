@@ -117,6 +117,11 @@ func (m *Machine) readClock(*vm.Inst) {
 	now := m.cpu.Env().Clock()
 	hour, minute, second := now.Clock()
 	ticks := ((hour*60+minute)*60+second)*60 + int(time.Duration(now.Nanosecond())*60/time.Second)
+	// The compiler ends by working out its lines a minute, unless no time has
+	// passed. At today's speed they overflow, and the error costs the codefile.
+	if main := m.resident[mainSegment]; main != nil && main.name == compilerName {
+		ticks = 0
+	}
 	m.setWord(high, ticks>>16)
 	m.setWord(low, ticks)
 }
