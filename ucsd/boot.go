@@ -53,6 +53,10 @@ type booted struct {
 	loaded  [tableSegments]loadedSegment
 	library [3]segmentImage // II.0's segments from transcendSegment on
 	reading numberReading
+
+	version int // of the system's code
+	// stuckSince is the step at which Apple's error handler was seen running, or 0.
+	stuckSince int64
 	// highRoom is the number of bytes for a main program at appleHighMemory.
 	highRoom int
 }
@@ -88,7 +92,7 @@ func Boot(volumes []*volume.Volume, env vm.Env, opts ...Option) (*Machine, error
 		return nil, err
 	}
 	b := &booted{m: m, console: m.attachConsole(console.System), volumes: slices.Clone(volumes)}
-	m.system, m.alarm = b, b.watchKeyboard
+	m.system, m.alarm = b, b.watch
 	if err := b.mount(); err != nil {
 		return nil, err
 	}
@@ -160,12 +164,13 @@ func (b *booted) mount() (err error) {
 func (b *booted) start(system *Program, block int) {
 	m, resident := b.m, system.segment(systemSegment)
 	image := &segmentImage{name: resident.Name, code: joinPieces(system, resident)}
+	b.version = system.version
 	m.syscom = memorySize - syscomSize
 	m.heap.Set(bootHeapStart)
 	m.programStack.Set(m.syscom)
 	m.loadSegment(systemSegment, image)
 	if m.options.dialect == Apple {
-		b.arrangeAppleMemory(system.version)
+		b.arrangeAppleMemory()
 	}
 	m.setWord(m.syscom+syscomSystemUnit, systemUnit)
 	m.setWord(m.syscom+syscomMemoryTop, m.syscom-2)

@@ -38,12 +38,12 @@ func joinPieces(system *Program, first *Segment) []byte {
 // arrangeAppleMemory starts the program stack below the system's page. What is
 // left between that and segment 0 takes the main program, if it fits, so that
 // there is more room than on the original.
-func (b *booted) arrangeAppleMemory(codeVersion int) {
+func (b *booted) arrangeAppleMemory() {
 	m := b.m
 	b.highRoom = m.programStack.Get() - appleHighMemory
 	m.programStack.Set(min(m.programStack.Get(), appleSystemPage))
 	m.heap.Set(appleHeapStart)
-	m.setAppleVersion(codeVersion) // the system hangs on any other
+	m.setAppleVersion(b.version) // the system hangs on any other
 }
 
 // appleRoutines returns the stand-ins for the 6502 code of Apple's own segments.
@@ -65,4 +65,58 @@ func (b *booted) appleRoutines(segmentName string) func(procedure int) routine {
 		}
 	}
 	return func(procedure int) routine { return routines[procedure] }
+}
+
+// enterAppleHandler is how Apple's later systems expect an error: with the place
+// in SYSCOM as three numbers, and not as addresses.
+func (b *booted) enterAppleHandler(e executionError) {
+	m, table := b.m, b.m.attributes.Get()
+	segment, procedure := m.memory.Byte(m.dictionary.Get()), m.memory.Byte(table+numberAttribute)
+	offset := m.PC() - m.relative(table+entryAttribute)
+	if e == stackOverflowError {
+		// The handler never returns from this one, and needs room to name it.
+		const spareFrom, spareTo = 0x4000, 0x6000
+		m.heap.Set(min(m.heap.Get(), spareFrom))
+		m.programStack.Set(max(m.programStack.Get(), spareTo))
+		m.setWord(m.syscom+syscomDirectory, nilPointer)
+	}
+	b.enterHandler()
+	m.setWord(m.syscom+syscomDictionary, int(segment))
+	m.setWord(m.syscom+syscomAttributes, int(procedure))
+	m.setWord(m.syscom+syscomErrorAddress, offset)
+	m.cpu.SetAlarm(m.Steps() + watchInterval)
+}
+
+// awaitsReset reports whether Apple's error handler has been running itself at
+// two alarms on end. After a grave error it says "Press CONTROL-RESET", and loops.
+func (b *booted) awaitsReset() bool {
+	m := b.m
+	running := m.memory.Byte(m.dictionary.Get()) == systemSegment && m.memory.Byte(m.attributes.Get()+numberAttribute) == errorProcedure
+	switch {
+	case !running || b.version < versionApple12:
+		b.stuckSince = 0
+	case b.stuckSince == 0:
+		b.stuckSince = m.Steps()
+	}
+	return b.stuckSince != 0 && m.Steps() > b.stuckSince
+}
+
+// reset takes any key for CONTROL-RESET, and boots again.
+func (b *booted) reset() {
+	m := b.m
+	if _, ok := b.console.ReadKey(false); !ok {
+		m.cpu.In.Stop()
+	}
+	b.console.Acknowledge()
+	system, entry, err := readSystem(b.volumes[0])
+	if err != nil {
+		systemIOError.raisef("%w", err)
+	}
+	m.memory.Fill(0, memorySize, 0)
+	m.residency.Fill(0, m.residency.Size(), 0)
+	m.stack.Drop(m.stack.Len())
+	m.frames.Pointer.Set(0)
+	m.attributes.Set(0)
+	b.stuckSince = 0
+	b.start(system, entry.Block)
 }

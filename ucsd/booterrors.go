@@ -36,13 +36,22 @@ func (b *booted) fault(f *vm.Fault) (handled bool) {
 	m.reserve.Set(0)
 	m.setWord(m.syscom+syscomError, f.Number)
 	m.setWord(m.syscom+syscomErrorAddress, m.PC())
-	m.call(systemSegment, errorProcedure)
-	m.setWord(m.syscom+syscomErrorFrame, m.frames.Pointer.Get())
-	b.copyRegisters()
+	if b.version >= versionApple12 {
+		b.enterAppleHandler(executionError(f.Number))
+	} else {
+		b.enterHandler()
+	}
 	if f.Kind == vm.Unsupported { // the system's own words would not say what is missing
 		m.cpu.Env().Warn(f.Error())
 	}
 	return true
+}
+
+func (b *booted) enterHandler() {
+	m := b.m
+	m.call(systemSegment, errorProcedure)
+	m.setWord(m.syscom+syscomErrorFrame, m.frames.Pointer.Get())
+	b.copyRegisters()
 }
 
 func (b *booted) inHandler() bool {
@@ -64,21 +73,25 @@ func (b *booted) copyRegisters() {
 	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
 }
 
-// watchKeyboard is the machine's alarm. It raises BREAK in a call of its own,
-// since raising puts back whatever the same call has read.
-func (b *booted) watchKeyboard() {
+// watch is the machine's alarm. It raises BREAK in a call of its own, since
+// raising puts back whatever the same call has read.
+func (b *booted) watch() {
 	cpu := b.m.cpu
-	next := int64(-1)
-	if cpu.Env().Interactive {
+	live, next := cpu.Env().Interactive, int64(-1)
+	if live || b.inHandler() {
 		next = cpu.Steps() + watchInterval
 	}
-	if b.console.Interrupted() {
+	switch {
+	case b.console.Interrupted():
 		b.console.Acknowledge()
 		cpu.SetAlarm(next)
 		interruptedError.raise()
-	}
-	if b.console.Watch(); b.console.Interrupted() {
-		next = 0
+	case b.awaitsReset():
+		b.reset()
+	case live:
+		if b.console.Watch(); b.console.Interrupted() {
+			next = 0
+		}
 	}
 	cpu.SetAlarm(next)
 }
