@@ -165,12 +165,12 @@ func (b *booted) start(system *Program, block int) {
 	m, resident := b.m, system.segment(systemSegment)
 	image := &segmentImage{name: resident.Name, code: joinPieces(system, resident)}
 	b.version = system.version
-	m.syscom = memorySize - syscomSize
+	m.syscom = memorySize - syscomSegments - tableSegments*tableEntrySize
 	m.heap.Set(bootHeapStart)
 	m.programStack.Set(m.syscom)
 	m.loadSegment(systemSegment, image)
 	if m.options.dialect == Apple {
-		b.arrangeAppleMemory()
+		b.arrangeAppleMemory(system)
 	}
 	m.setWord(m.syscom+syscomSystemUnit, systemUnit)
 	m.setWord(m.syscom+syscomMemoryTop, m.syscom-2)

@@ -1,6 +1,7 @@
 package ucsd
 
 import (
+	"bytes"
 	"encoding/binary"
 	"slices"
 
@@ -38,12 +39,18 @@ func joinPieces(system *Program, first *Segment) []byte {
 // arrangeAppleMemory starts the program stack below the system's page. What is
 // left between that and segment 0 takes the main program, if it fits, so that
 // there is more room than on the original.
-func (b *booted) arrangeAppleMemory() {
+func (b *booted) arrangeAppleMemory(system *Program) {
 	m := b.m
 	b.highRoom = m.programStack.Get() - appleHighMemory
 	m.programStack.Set(min(m.programStack.Get(), appleSystemPage))
 	m.heap.Set(appleHeapStart)
 	m.setAppleVersion(b.version) // the system hangs on any other
+	// Only its complaint tells the 128K system from the other. It gets no more memory.
+	is128K := func(s Segment) bool { return bytes.Contains(s.Code, []byte("The 128K version")) }
+	if slices.ContainsFunc(system.Segments, is128K) {
+		const flavourAddress, flavour128K = 0xBF22, 1 << 6
+		m.memory.SetByte(flavourAddress, flavour128K)
+	}
 }
 
 // appleRoutines returns the stand-ins for the 6502 code of Apple's own segments.

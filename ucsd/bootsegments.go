@@ -5,8 +5,11 @@ import (
 	"slices"
 )
 
-// tableSegments is the number of entries in SYSCOM's segment table.
-const tableSegments = 32
+// tableSegments is the number of entries in SYSCOM's segment table. Only Apple's
+// 128K system uses more than 32.
+const tableSegments = 64
+
+const tableEntrySize = 6
 
 // An extent is an entry of the segment table.
 type extent struct{ unit, block, size int }
@@ -19,12 +22,12 @@ type loadedSegment struct {
 }
 
 func (b *booted) tableEntry(number int) extent {
-	at := b.m.syscom + syscomSegments + 6*number
+	at := b.m.syscom + syscomSegments + tableEntrySize*number
 	return extent{b.m.word(at), b.m.word(at + 2), b.m.word(at + 4)}
 }
 
 func (b *booted) setTableEntry(number int, e extent) {
-	at := b.m.syscom + syscomSegments + 6*number
+	at := b.m.syscom + syscomSegments + tableEntrySize*number
 	b.m.setWord(at, e.unit)
 	b.m.setWord(at+2, e.block)
 	b.m.setWord(at+4, e.size)
