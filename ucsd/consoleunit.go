@@ -51,10 +51,10 @@ func (d *consoleDevice) Clear() error {
 	return nil
 }
 
-// status gives the number of characters that wait, as far as it is known.
-func (d *consoleDevice) status(control int) []uint16 {
-	const input = 1
-	return []uint16{uint16(boolWord(control&input != 0 && d.console.KeyPressed()))}
+// status tells whether keys wait. The control word should ask about input, but
+// Apple's own KEYPRESS passes 0.
+func (d *consoleDevice) status(int) []uint16 {
+	return []uint16{uint16(boolWord(d.console.KeyPressed()))}
 }
 
 // Byte offsets of the fields of SYSCOM that describe the terminal.

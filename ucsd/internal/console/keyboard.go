@@ -177,5 +177,5 @@ func (c *Console) Watch() {
 // Interrupted reports whether BREAK has been pressed and not yet acknowledged.
 func (c *Console) Interrupted() bool { return c.interrupted }
 
-// Acknowledge forgets BREAK.
-func (c *Console) Acknowledge() { c.interrupted = false }
+// Acknowledge forgets BREAK, and any control sequence that it has cut short.
+func (c *Console) Acknowledge() { c.interrupted, c.pending = false, nil }
