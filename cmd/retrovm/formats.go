@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/retrovm/retrovm/cornerstone"
 	"github.com/retrovm/retrovm/k1bus"
 	"github.com/retrovm/retrovm/lucidata"
 	"github.com/retrovm/retrovm/pl0"
@@ -12,6 +13,7 @@ import (
 var formats = []*vm.Format{
 	pl0.Format,
 	ucsd.Format,
+	cornerstone.Format,
 	k1bus.Format,
 	lucidata.Format,
 }
