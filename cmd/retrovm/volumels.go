@@ -49,7 +49,8 @@ func listFlex(out *strings.Builder, disk *flex.Disk) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "%s (FLEX, %d tracks of %d sectors)\n", text.Escape(disk.Name), disk.Tracks, disk.SectorsPerTrack)
+	label, _, _ := strings.Cut(disk.Name, "\x00")
+	fmt.Fprintf(out, "%s (FLEX, %d tracks of %d sectors)\n", text.Escape(label), disk.Tracks, disk.SectorsPerTrack)
 	for _, entry := range entries {
 		name := text.Escape(entry.Name())
 		if info, err := entry.Info(); err != nil {
