@@ -34,6 +34,11 @@ type guest struct {
 
 // start loads the program. Nothing runs yet, and the terminal is not touched.
 func (f *runFlags) start(std streams) (*guest, error) {
+	return f.startOn(std, newConsole(std, f.Screen))
+}
+
+// startOn is like start with a console of the caller's.
+func (f *runFlags) startOn(std streams, console console) (*guest, error) {
 	if f.MaxSteps < 0 || f.Timeout < 0 {
 		return nil, usagef("--max-steps and --timeout must not be negative")
 	}
@@ -44,7 +49,7 @@ func (f *runFlags) start(std streams) (*guest, error) {
 	if p.format, err = f.pl0Flags.apply(p.format); err != nil {
 		return nil, err
 	}
-	g := &guest{flags: f, std: std, format: p.format, console: newConsole(std, f.Screen), files: vm.NewFiles()}
+	g := &guest{flags: f, std: std, format: p.format, console: console, files: vm.NewFiles()}
 	if g.launch, err = f.launch(p.format, image); err != nil {
 		return nil, err
 	}
@@ -66,6 +71,7 @@ func (f *runFlags) start(std streams) (*guest, error) {
 	if err := g.keepVolumes(); err != nil {
 		return nil, err
 	}
+	g.keepProfile()
 	return g, nil
 }
 

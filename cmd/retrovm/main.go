@@ -22,6 +22,7 @@ type commandLine struct {
 	Dis     disCmd     `cmd:"" help:"Print a listing that asm turns back into the same bytes."`
 	Asm     asmCmd     `cmd:"" help:"Assemble a source into an image."`
 	Compile compileCmd `cmd:"" help:"Compile a PL/0 or PLL/2 source into an image."`
+	Debug   debugCmd   `cmd:"" help:"Run a program under an interactive debugger."`
 	Test    testCmd    `cmd:"" help:"Run conformance case folders."`
 	Volume  volumeCmd  `cmd:"" help:"List, read and change disk images."`
 
