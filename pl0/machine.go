@@ -13,6 +13,7 @@ type word = int16
 
 const (
 	wordSize = 2
+	wordBits = 16
 	// byteMemorySize is the size of the memory that level 255 addresses.
 	byteMemorySize = 1 << 16
 )

@@ -5,6 +5,7 @@ import (
 
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 type op = vm.Op[*Machine]
@@ -125,16 +126,18 @@ func (o *options) table() *vm.Table[*Machine] {
 	return t
 }
 
-// An action is what an instruction does.
+// An action is what an instruction does: its definition and, if it may be hot,
+// the same again for the translator.
 type action struct {
-	exec func(*Machine, *vm.Inst)
+	exec  func(*Machine, *vm.Inst)
+	lower func(*Machine, *ir.Builder, *vm.Inst)
 }
 
 // handler returns the action of an instruction that is never translated.
 func handler(exec func(*Machine, *vm.Inst)) action { return action{exec: exec} }
 
 func basic(code pcode.Opcode, name string, operands []vm.Operand, effect, doc string, a action) op {
-	return op{Code: byte(code), Name: name, Operands: operands, Effect: effect, Doc: doc, Exec: a.exec}
+	return op{Code: byte(code), Name: name, Operands: operands, Effect: effect, Doc: doc, Exec: a.exec, Lower: a.lower}
 }
 
 func opr(o pcode.Operator, effect, doc string, a action) op {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // maxObjects bounds the semaphores that exist at once, and likewise the shared blocks.
@@ -52,6 +53,20 @@ func (r *registry[T]) get(o *object[T], field int) int {
 
 func (r *registry[T]) set(o *object[T], field, v int) {
 	r.records.Store(int(o.id)*r.fields+field, fieldSize, uint64(v))
+}
+
+// lowerGet and lowerSet are get and set for Lower functions. An id that has no
+// record lies outside the memory, and so goes to the handler.
+func (r *registry[T]) lowerGet(b *ir.Builder, id ir.Value, field int) ir.Value {
+	return b.Signed(b.Load(r.records, r.lowerField(b, id, field), fieldSize), 8*fieldSize)
+}
+
+func (r *registry[T]) lowerSet(b *ir.Builder, id ir.Value, field int, v ir.Value) {
+	b.Store(r.records, r.lowerField(b, id, field), fieldSize, v)
+}
+
+func (r *registry[T]) lowerField(b *ir.Builder, id ir.Value, field int) ir.Value {
+	return b.Offset(b.Mul(id, b.Const(r.fields)), field)
 }
 
 // find returns the object with the given id, or nil.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // A semaphore's state is the queue of processes that wait on it.
@@ -65,6 +66,13 @@ var wait = action{
 		m.semaphores.set(s, semaphoreIdle, 0)
 		m.yield()
 	},
+	lower: func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		id := b.Pop(m.stack)
+		count := m.semaphores.lowerGet(b, id, semaphoreCount)
+		b.RequireRange(count, 1, math.MaxInt32)
+		m.semaphores.lowerSet(b, id, semaphoreCount, b.Offset(count, -1))
+		b.Push(m.stack, b.Offset(count, -1))
+	},
 }
 
 var signal = action{
@@ -84,5 +92,13 @@ var signal = action{
 			m.makeReady(woken)
 			m.stack.Push(woken.id)
 		}
+	},
+	lower: func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		id := b.Pop(m.stack)
+		b.Require(m.semaphores.lowerGet(b, id, semaphoreIdle))
+		count := m.semaphores.lowerGet(b, id, semaphoreCount)
+		b.RequireRange(count, math.MinInt32, math.MaxInt32-1)
+		m.semaphores.lowerSet(b, id, semaphoreCount, b.Offset(count, 1))
+		b.Push(m.stack, b.Const(-1))
 	},
 }

@@ -1,6 +1,9 @@
 package pl0
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 const (
 	// maxSharedWords bounds all shared blocks together.
@@ -112,8 +115,20 @@ func (m *Machine) popSharedAddress() int {
 	return m.shared.get(b, blockStart) + offset
 }
 
+// lowerSharedAddress relies on the handler to have checked that the process has
+// the block open. After a switch of processes, the first access goes there again.
+func (m *Machine) lowerSharedAddress(b *ir.Builder) ir.Value {
+	offset, id := b.Pop(m.stack), b.Pop(m.stack)
+	b.Require(b.Equal(m.shared.lowerGet(b, id, blockUser), b.Get(m.pid)))
+	b.Require(b.Less(b.Unsigned(offset, wordBits), m.shared.lowerGet(b, id, blockSize)))
+	return b.Add(m.shared.lowerGet(b, id, blockStart), offset)
+}
+
 var readShared = action{
 	exec: func(m *Machine, _ *vm.Inst) { m.stack.Push(word(m.shared.words.Word(m.popSharedAddress()))) },
+	lower: func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		b.Push(m.stack, b.Load(m.shared.words, m.lowerSharedAddress(b), wordSize))
+	},
 }
 
 var writeShared = action{
@@ -121,5 +136,10 @@ var writeShared = action{
 		x, addr := m.stack.Pop(), m.popSharedAddress()
 		m.stack.Push(word(m.shared.words.Word(addr)))
 		m.shared.words.SetWord(addr, uint16(x))
+	},
+	lower: func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		x, addr := b.Pop(m.stack), m.lowerSharedAddress(b)
+		b.Push(m.stack, b.Load(m.shared.words, addr, wordSize))
+		b.Store(m.shared.words, addr, wordSize, x)
 	},
 }
