@@ -1,6 +1,9 @@
 package k1bus
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // array returns the type of an array of items of width w.
 func (w width) array() Type {
@@ -49,6 +52,11 @@ func (m *Machine) dispose(*vm.Inst) {
 func (w width) count(m *Machine, _ *vm.Inst) {
 	_, count := m.heap.find(m.popPointer(), w.array())
 	m.push(count)
+}
+
+func (w width) lowerCount(m *Machine, b *ir.Builder, _ *vm.Inst) {
+	_, count := m.heap.lowerFind(b, b.Pop(m.stack), w.array())
+	b.Push(m.stack, count)
 }
 
 func (w width) copyItems(m *Machine, _ *vm.Inst) {

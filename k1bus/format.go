@@ -10,12 +10,14 @@ import (
 // Format presents the machine to tools that do not know it. Its Load is for
 // running main, and refuses an image that has none.
 var Format = &vm.Format{
-	Name:       "k1bus",
-	Extensions: []string{".eeprom"},
-	Set:        table.Set(),
-	Sniff:      sniff,
-	Load:       launch,
-	Info:       describe,
+	Name:        "k1bus",
+	Extensions:  []string{".eeprom"},
+	Set:         table.Set(),
+	Sniff:       sniff,
+	Load:        launch,
+	Info:        describe,
+	Assemble:    assemble,
+	Disassemble: disassemble,
 }
 
 func sniff(data []byte) vm.Match {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 const (
@@ -30,7 +31,7 @@ func (p pointer) handle() int { return int(p&entryMask) / entrySize }
 
 // The layout of an entry in the handle table.
 const (
-	// entryKey holds the pointer xor the object's type, or 0, so that one
+	// entryKey holds the pointer plus the object's type, or 0, so that one
 	// comparison rules out null, disposed and mistyped pointers.
 	entryKey     = 0
 	entryAddress = 4
@@ -114,6 +115,13 @@ func (h *heap) find(p pointer, t Type) (addr, count int) {
 	return o.addr, o.count
 }
 
+func (h *heap) lowerFind(b *ir.Builder, p ir.Value, t Type) (addr, count ir.Value) {
+	entry := b.And(p, b.Const(entryMask))
+	field := func(offset int, w width) ir.Value { return b.Load(h.handles, b.Offset(entry, offset), int(w)) }
+	b.Require(b.Equal(field(entryKey, pointerWide), b.Offset(p, int(t))))
+	return field(entryAddress, pointerWide), field(entryCount, wordWide)
+}
+
 // items returns the address of n items of an array, from index i on.
 func (h *heap) items(p pointer, w width, i, n int) int {
 	addr, count := h.find(p, w.array())
@@ -166,7 +174,7 @@ func (h *heap) newPointer() pointer {
 // publish writes an object's entry, for translated code.
 func (h *heap) publish(o *object) {
 	entry := int(o.pointer & entryMask)
-	pointerWide.store(h.handles, entry+entryKey, uint32(o.pointer)^uint32(o.typ))
+	pointerWide.store(h.handles, entry+entryKey, uint32(o.pointer)+uint32(o.typ))
 	pointerWide.store(h.handles, entry+entryAddress, uint32(o.addr))
 	wordWide.store(h.handles, entry+entryCount, uint32(o.count))
 }

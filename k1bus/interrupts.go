@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // The values of the mode register. In all but the first, interrupts are off and
@@ -141,6 +142,14 @@ func (m *Machine) disableInterrupts(*vm.Inst) {
 	m.pending.Set(0)
 }
 
+func (m *Machine) lowerDisableInterrupts(b *ir.Builder, _ *vm.Inst) {
+	b.RequireRange(b.Get(m.mode), interruptsOn, interruptsOff)
+	b.Set(m.mode, b.Const(interruptsOff))
+	if len(m.clocked) > 0 {
+		b.Set(m.pending, b.Const(0))
+	}
+}
+
 func (m *Machine) enableInterrupts(in *vm.Inst) {
 	m.checkSwitchAllowed()
 	var due *Driver
@@ -149,6 +158,12 @@ func (m *Machine) enableInterrupts(in *vm.Inst) {
 	}
 	m.mode.Set(interruptsOn)
 	m.continueAt(in.Next, due)
+}
+
+func (m *Machine) lowerEnableInterrupts(b *ir.Builder, _ *vm.Inst) {
+	b.RequireRange(b.Get(m.mode), interruptsOn, interruptsOff)
+	m.requireClear(b, m.stale)
+	b.Set(m.mode, b.Const(interruptsOn))
 }
 
 func (m *Machine) wait(in *vm.Inst) {

@@ -33,7 +33,7 @@ func Parse(image []byte) (*Program, error) {
 	if len(image) > maxImageSize {
 		return nil, refuse(maxImageSize, "bad chunk: the image has %d bytes, and an EEPROM at most %d", len(image), maxImageSize)
 	}
-	p := &Program{image: bytes.Clone(image), byName: map[string]*Procedure{}}
+	p := &Program{image: bytes.Clone(image), byName: map[string]*Procedure{}, switches: map[int]int{}}
 	chunks, err := splitChunks(p.image)
 	if len(chunks) > 0 && !isIdentity(chunks[0].Data) {
 		return nil, refuse(0, "bad magic: chunk '0' must hold %q and %d more characters", magic, boardSize)

@@ -67,6 +67,7 @@ type Driver struct {
 	card      Card
 	clocked   ClockedCard // card, if it is one
 	eeprom    []byte      // a copy of the image, made at the first access
+	targets   *vm.Memory  // the program's, for translated code
 	unsettled Arg         // the Subdevice whose last transfer did not return, if any
 
 	// What the card last reported, and its count of interrupts, for the debugger.
@@ -143,6 +144,7 @@ func (m *Machine) plug(program *Program, card Card) {
 		card = m.standardCard(program.Board)
 	}
 	d := &Driver{machine: m, slot: len(m.drivers), program: program, card: card, nextEvent: never}
+	d.targets = m.cpu.NewMemory(vm.MemoryConfig{Data: program.targets, ReadOnly: true})
 	m.drivers = append(m.drivers, d)
 	if d.clocked, _ = card.(ClockedCard); d.clocked != nil {
 		m.clocked = append(m.clocked, d)

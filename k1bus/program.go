@@ -38,6 +38,10 @@ type Program struct {
 	byID     [maxProcedureID + 1]*Procedure
 	byName   map[string]*Procedure
 	routines []*Procedure // procedures and commands together, by address
+	// targets holds, for translated code, the offsets to which switch instructions
+	// jump, low byte first. switches says where the part for each begins.
+	targets  []byte
+	switches map[int]int
 }
 
 // A Chunk is one block of an image.
@@ -76,7 +80,7 @@ func (p *Procedure) title() string {
 	switch {
 	case p.ID == commandID:
 		return fmt.Sprintf("command %q", p.Name)
-	case publics[p.ID].name != "":
+	case p.ID <= maxProcedureID && publics[p.ID].name != "":
 		return fmt.Sprintf("procedure %d (%s)", p.ID, p.Name)
 	}
 	return fmt.Sprintf("procedure %d", p.ID)

@@ -85,6 +85,15 @@ func (v *verifier) placeLabels() error {
 	return nil
 }
 
+// tabulate notes the targets of a switch instruction.
+func (v *verifier) tabulate(in *vm.Inst) {
+	v.switches[in.Addr] = len(v.targets)
+	for _, label := range in.Args {
+		target := v.proc.labels[label]
+		v.targets = append(v.targets, byte(target), byte(target>>8))
+	}
+}
+
 // checkOperands makes the checks that do not depend on the path to an instruction.
 func (v *verifier) checkOperands() error {
 	var made reference // by the instruction before
@@ -97,6 +106,9 @@ func (v *verifier) checkOperands() error {
 		}
 		if err := v.checkContext(in); err != nil {
 			return err
+		}
+		if in.Op.Code == opSwitch {
+			v.tabulate(in)
 		}
 		use := &usages[in.Op.Code]
 		switch {
