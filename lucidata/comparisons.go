@@ -5,6 +5,7 @@ import (
 	"cmp"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // A relation is one of the six comparisons, in the order of their opcodes.
@@ -39,6 +40,11 @@ func (r relation) holds(sign int) bool {
 	return sign >= 0
 }
 
+var loweredRelations = [relations]func(b *ir.Builder, x, y ir.Value) ir.Value{
+	(*ir.Builder).Equal, (*ir.Builder).NotEqual, (*ir.Builder).Less,
+	(*ir.Builder).Greater, (*ir.Builder).LessEqual, (*ir.Builder).GreaterEqual,
+}
+
 // An ordered is a type whose values compare as unsigned numbers once their sign
 // bits are flipped.
 type ordered struct {
@@ -56,7 +62,7 @@ var (
 
 func comparisonOps() []op {
 	ops := []op{
-		{Code: opCompareBlocks, Name: "eq.set", Operands: fields(zeroMode, ifFalse), Effect: "s t -- t", Exec: compareSets(equal)},
+		{Code: opCompareBlocks, Name: "eq.set", Operands: fields(zeroMode, ifFalse), Effect: "s t -- t", Exec: compareSets(equal), Lower: lowerCompareSets(equal)},
 		setsDiffer(mode(1, 1)),
 		blocksEqual(blockSize),
 	}
@@ -83,11 +89,30 @@ func (t ordered) op(r relation, mode vm.Operand, keep bool) op {
 		}
 		m.conclude(in, r.holds(cmp.Compare(left^t.signs, right^t.signs)))
 	}
+	o.Lower = func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		right, left := b.PopValue(m.stack, t.size), b.PopValue(m.stack, t.size)
+		if keep {
+			b.PushValue(m.stack, t.size, left)
+			b.PushValue(m.stack, t.size, right)
+		}
+		m.lowerConclude(b, in, loweredRelations[r](b, t.lowerKey(b, r, left), t.lowerKey(b, r, right)))
+	}
 	return o
 }
 
+// lowerKey returns a number that compares as v does.
+func (t ordered) lowerKey(b *ir.Builder, r relation, v ir.Value) ir.Value {
+	switch {
+	case t == orderedIntegers:
+		return b.Signed(v, 8*integerSize) // as arithmetic has it, so often for nothing
+	case r <= notEqual:
+		return v
+	}
+	return b.Xor(v, wideConst(b, t.signs))
+}
+
 func setsDiffer(mode vm.Operand) op {
-	return op{Code: opCompareBlocks, Name: "ne.set", Operands: fields(mode, ifFalse), Effect: "s t -- t", Doc: "version 1.2 only", Exec: compareSets(notEqual)}
+	return op{Code: opCompareBlocks, Name: "ne.set", Operands: fields(mode, ifFalse), Effect: "s t -- t", Doc: "version 1.2 only", Exec: compareSets(notEqual), Lower: lowerCompareSets(notEqual)}
 }
 
 func compareSets(r relation) func(*Machine, *vm.Inst) {
@@ -97,11 +122,26 @@ func compareSets(r relation) func(*Machine, *vm.Inst) {
 	}
 }
 
+func lowerCompareSets(r relation) func(*Machine, *ir.Builder, *vm.Inst) {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		m.lowerConclude(b, in, loweredRelations[r](b, m.lowerPopSet(b), m.lowerPopSet(b)))
+	}
+}
+
 func blocksEqual(size vm.Operand) op {
-	return op{Code: opCompareBlocks, Name: "eq.block", Operands: fields(size, ifFalse), Effect: "v w -- t", Doc: "sets, records and strings in version 2.2", Exec: (*Machine).compareBlocks}
+	return op{Code: opCompareBlocks, Name: "eq.block", Operands: fields(size, ifFalse), Effect: "v w -- t", Doc: "sets, records and strings in version 2.2", Exec: (*Machine).compareBlocks, Lower: (*Machine).lowerCompareBlocks}
 }
 
 func (m *Machine) compareBlocks(in *vm.Inst) {
 	right, left := m.stack.PopBytes(in.Args[0]), m.stack.PopBytes(in.Args[0])
 	m.conclude(in, bytes.Equal(left, right))
+}
+
+func (m *Machine) lowerCompareBlocks(b *ir.Builder, in *vm.Inst) {
+	right, left := m.lowerPopPieces(b, in.Args[0]), m.lowerPopPieces(b, in.Args[0])
+	var differences ir.Value
+	for i := range left {
+		differences = b.Or(differences, b.Xor(left[i], right[i]))
+	}
+	m.lowerConclude(b, in, isZero(b, differences))
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // compilerOps returns the services that only the original compiler uses.
@@ -14,7 +15,7 @@ func compilerOps() []op {
 		{Code: 0x3E, Name: "search", Operands: fields(lowLevel, offset), Effect: "n alfa -- k", Doc: "the last of a table's first n ALFAs that matches, from 1, or 0", Exec: (*Machine).search},
 		{Code: 0x3E, Name: "scan.line", Operands: fields(level.Masked(0xE0, 0x80), offset), Effect: "file max -- i", Doc: "read a line; i is 256 × its first non-blank column + its length, or 255 if too long", Exec: (*Machine).scanLine},
 		{Code: 0x3E, Name: "scan.hex", Operands: fields(level.Masked(0xE0, 0xA0), offset), Effect: "p -- q value", Doc: "the number at column p; q is 1 + the column after it", Exec: (*Machine).scanHexadecimal},
-		{Code: 0x3E, Name: "bits", Operands: fields(vm.Uint8("shift").Masked(0xC0, 0xC0), vm.Uint16BE("mask").As(vm.Hexadecimal)), Effect: "i -- i", Doc: "shift right, then mask", Exec: (*Machine).extractBits},
+		{Code: 0x3E, Name: "bits", Operands: fields(vm.Uint8("shift").Masked(0xC0, 0xC0), vm.Uint16BE("mask").As(vm.Hexadecimal)), Effect: "i -- i", Doc: "shift right, then mask", Exec: (*Machine).extractBits, Lower: (*Machine).lowerExtractBits},
 	}
 }
 
@@ -61,6 +62,13 @@ func (m *Machine) scanHexadecimal(in *vm.Inst) {
 	m.pushInteger(value)
 }
 
+const shiftMask = 0x0F
+
 func (m *Machine) extractBits(in *vm.Inst) {
-	m.pushInteger(int(uint16(m.popInteger())) >> (in.Args[0] & 0x0F) & in.Args[1])
+	m.pushInteger(int(uint16(m.popInteger())) >> (in.Args[0] & shiftMask) & in.Args[1])
+}
+
+func (m *Machine) lowerExtractBits(b *ir.Builder, in *vm.Inst) {
+	i := b.PopValue(m.stack, integerSize)
+	m.lowerPushInteger(b, b.And(b.Shr(i, b.Const(in.Args[0]&shiftMask)), b.Const(in.Args[1])))
 }

@@ -10,6 +10,7 @@ const controlZ = 0x1A
 type console struct {
 	machine *Machine
 	number  int
+	warned  bool
 }
 
 func (c *console) isKeyboard() bool { return c.number%2 == 1 }
@@ -46,7 +47,10 @@ func (c *console) write(p []byte, text bool) {
 // swallow is a write to the keyboard. The original calls a file's one driver for
 // each byte, so it shows nothing and takes a key: two for a line end, CR and LF.
 func (c *console) swallow(p []byte, text bool) {
-	c.machine.warn(fmt.Sprintf("file %d has no name and an odd number, so it is the keyboard: each byte written to it is lost, and takes a key", c.number))
+	if !c.warned {
+		c.warned = true
+		c.machine.cpu.Env().Warn(fmt.Sprintf("file %d has no name and an odd number, so it is the keyboard: each byte written to it is lost, and takes a key", c.number))
+	}
 	for _, b := range p {
 		c.next(true)
 		if text && (b == '\n' || b == '\r') {

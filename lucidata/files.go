@@ -42,7 +42,7 @@ func (m *Machine) bindFiles() error {
 		return fmt.Errorf("%d file names: a lucidata program takes at most %d", len(names), most)
 	}
 	for i := range m.files {
-		m.files[i].stream = &console{m, i + 1}
+		m.files[i].stream = &console{machine: m, number: i + 1}
 	}
 	for i, name := range names {
 		if name != "" {

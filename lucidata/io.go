@@ -127,9 +127,9 @@ func (m *Machine) readBytes(f *file, n int, text bool) {
 }
 
 func (m *Machine) readInteger(in *vm.Inst) {
-	if f := m.file(in); isText(in) {
-		m.pushInteger(scanInteger(f))
+	if isText(in) {
+		m.readNumber(in, integerSize, 0, numberScanner.integer)
 	} else {
-		m.readBytes(f, integerSize, false)
+		m.readBytes(m.file(in), integerSize, false)
 	}
 }

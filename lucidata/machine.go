@@ -6,8 +6,7 @@ import "github.com/retrovm/retrovm/vm"
 // the last byte of the stack; the kernel's stack pointer is one higher.
 const (
 	memorySize = 1 << 16
-	mainFrame  = 0x200
-	stackBase  = mainFrame + 1
+	stackPage  = 0x200 // the main program's frame lies in the 256 bytes from here
 	// stackLimit is the highest stack pointer that mark and alloc allow. What is
 	// left is for the temporaries of an expression.
 	stackLimit = memorySize - 20
@@ -32,12 +31,12 @@ type Machine struct {
 	frames *vm.Frames
 	mark   vm.Register // the frame whose arguments are being pushed
 
-	program *Program
-	options options
-	files   [maxFiles]file
-	buffer  []byte // for the text of one instruction
-	warned  map[string]bool
-	outline *outline // made when first needed
+	program     *Program
+	options     options
+	files       [maxFiles]file
+	buffer      []byte // for the text of one instruction
+	warnedOfOdd bool
+	outline     *outline // made when first needed
 }
 
 // Load parses an image and returns a machine that is ready to run it.
@@ -55,7 +54,8 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	for _, opt := range opts {
 		opt(&m.options)
 	}
-	table, err := m.Dialect().table()
+	dialect := m.Dialect()
+	table, err := dialect.table()
 	if err != nil {
 		return nil, err
 	}
@@ -70,8 +70,9 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 		return nil, err
 	}
 	m.cpu, m.Core = cpu, &cpu.Core
+	mainFrame := program.mainFrame(dialect)
 	m.memory = cpu.NewMemory(vm.MemoryConfig{Name: "data", Size: memorySize, BigEndian: true, Wrap: true})
-	m.stack = vm.NewStack[byte](cpu, vm.StackConfig{Name: "sp", Memory: m.memory, Base: stackBase, Limit: memorySize})
+	m.stack = vm.NewStack[byte](cpu, vm.StackConfig{Name: "sp", Memory: m.memory, Base: mainFrame + 1, Limit: memorySize})
 	m.frames = cpu.NewFrames(vm.FramesConfig{
 		Name: "fp", Memory: m.memory, LinkSize: 2, Root: mainFrame,
 		StaticLink: staticLink, DynamicLink: dynamicLink, ReturnAddress: returnAddress,
@@ -86,6 +87,17 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	return m, nil
 }
 
+// mainFrame returns the base of the stack. Version 2.2 loads the code at the start
+// of a page and puts the stack after it. Code is kept apart here, but the low byte
+// is the same, because it shows: the compiler pads a REAL constant with whatever
+// lay on the stack, which can be half of a link.
+func (p *Program) mainFrame(d Dialect) int {
+	if d == Version22 {
+		return stackPage + len(p.Code)%256
+	}
+	return stackPage
+}
+
 // Dialect returns the version of the machine that runs the program. It is never [Auto].
 func (m *Machine) Dialect() Dialect {
 	if m.options.dialect == Auto {
@@ -96,15 +108,3 @@ func (m *Machine) Dialect() Dialect {
 
 // Memory returns the 64 KiB that hold the stack, and that PEEK and POKE reach.
 func (m *Machine) Memory() *vm.Memory { return m.memory }
-
-// warn tells the user something, once.
-func (m *Machine) warn(message string) {
-	if m.warned[message] {
-		return
-	}
-	if m.warned == nil {
-		m.warned = map[string]bool{}
-	}
-	m.warned[message] = true
-	m.cpu.Env().Warn(message)
-}

@@ -1,89 +1,104 @@
 package lucidata
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/retrovm/retrovm/lucidata/internal/real"
+	"github.com/retrovm/retrovm/vm"
 )
 
-// A numberScanner reads a number from a text file. The character that ends the
-// number is consumed: nothing in the machine looks ahead.
-type numberScanner struct {
-	file *file
-	c    byte
-}
-
-// startNumber skips spaces, but not line ends: a line with nothing on it reads as 0.
-func startNumber(f *file) (s numberScanner, empty bool) {
-	s.file = f
-	for s.next(); s.c == ' ' && !f.eoln; {
-		s.next()
+// readNumber pushes the size bytes that scan makes of a number in a text file.
+// Spaces before it are skipped, but not line ends: an empty line gives zero.
+func (m *Machine) readNumber(in *vm.Inst, size int, zero uint64, scan func(numberScanner) (uint64, string)) {
+	f := m.file(in)
+	c := f.readText()
+	for c == ' ' && !f.eoln {
+		c = f.readText()
 	}
-	return s, f.eoln
+	value, mistake := zero, ""
+	if !f.eoln {
+		value, mistake = scan(numberScanner{file: f, c: c})
+	}
+	if mistake == "" {
+		m.stack.PushValue(size, value)
+		return
+	}
+	// The original asks again at the console. Only a person can answer that.
+	if _, isConsole := f.stream.(*console); !isConsole || !m.cpu.Env().Interactive {
+		badNumber.raisef("%s, from %s", mistake, f)
+	}
+	m.readLine(in)
+	fmt.Fprintf(m.cpu.Out, "%s: %s. Type it again: ", badNumber.name, mistake)
+	m.cpu.Jump(in.Addr)
 }
 
-func (s *numberScanner) next() { s.c = s.file.readText() }
+// A numberScanner reads a number up to its first mistake. The character that ends
+// the number is consumed: nothing in the machine looks ahead.
+type numberScanner struct {
+	file    *file
+	c       byte
+	mistake string
+}
 
 // accept skips the current character if it is c.
 func (s *numberScanner) accept(c byte) bool {
-	if s.c != c {
+	if s.c != c || s.mistake != "" {
 		return false
 	}
-	s.next()
+	s.c = s.file.readText()
 	return true
 }
 
 func (s *numberScanner) acceptSign() (negative bool) { return !s.accept('+') && s.accept('-') }
 func (s *numberScanner) atDigit() bool               { return '0' <= s.c && s.c <= '9' }
-func (s *numberScanner) atEnd() bool                 { return s.c == ' ' || s.c == ',' }
+func (s *numberScanner) atEnd() bool                 { return s.c == ' ' || s.c == ',' || s.mistake != "" }
 
 // digit takes a digit, which must be there.
 func (s *numberScanner) digit() int {
-	if !s.atDigit() {
-		s.fail("a digit")
+	if c := s.c; s.atDigit() && s.accept(c) {
+		return int(c - '0')
 	}
-	d := int(s.c - '0')
-	s.next()
-	return d
+	s.want("a digit")
+	return 0
 }
 
-func (s *numberScanner) fail(want string) {
-	if s.file.eoln {
-		badNumber.raisef("the line ends in %s where %s should be", s.file, want)
+func (s *numberScanner) want(what string) {
+	switch {
+	case s.mistake != "":
+	case s.file.eoln:
+		s.mistake = "the line ends where " + what + " should be"
+	default:
+		s.mistake = fmt.Sprintf("%+q where %s should be", rune(s.c), what)
 	}
-	badNumber.raisef("%q in %s where %s should be", rune(s.c), s.file, want)
 }
 
-func scanInteger(f *file) int {
-	s, empty := startNumber(f)
-	if empty {
-		return 0
-	}
+// integer reads [-] digits. A lone minus sign is 0.
+func (s numberScanner) integer() (_ uint64, mistake string) {
 	i, negative := 0, s.accept('-')
 	if !negative {
 		i = s.digit()
 	}
 	for !s.atEnd() {
-		if i = 10*i + s.digit(); i > math.MaxInt16 {
-			badNumber.raisef("more than %d in %s", math.MaxInt16, f)
+		if i = 10*i + s.digit(); i > math.MaxInt16 && s.mistake == "" {
+			return 0, fmt.Sprint("more than ", math.MaxInt16)
 		}
 	}
 	if negative {
-		return -i
+		i = -i
 	}
-	return i
+	return uint64(i), s.mistake
 }
 
-// scanReal reads [sign] digits [. digits] [E [sign] digit [digit]].
-func scanReal(f *file) real.Real {
-	s, empty := startNumber(f)
-	if empty {
-		return real.Zero
-	}
+// real reads [sign] digits [. digits] [E [sign] digit [digit]].
+func (s numberScanner) real() (_ uint64, mistake string) {
 	x, negative := real.Zero, s.acceptSign()
 	digits := func() (n int) {
-		for ; n == 0 || s.atDigit(); n++ {
+		for ; s.atDigit(); n++ {
 			x = x.AppendDigit(s.digit())
+		}
+		if n == 0 {
+			s.want("a digit")
 		}
 		return n
 	}
@@ -96,12 +111,15 @@ func scanReal(f *file) real.Real {
 		exponent += s.exponent()
 	}
 	if !s.atEnd() {
-		s.fail("the end of the number")
+		s.want("the number's end")
+	}
+	if s.mistake != "" {
+		return 0, s.mistake
 	}
 	if x = x.Scale(exponent); negative {
-		return x.Neg()
+		x = x.Neg()
 	}
-	return x
+	return uint64(x), ""
 }
 
 func (s *numberScanner) exponent() int {

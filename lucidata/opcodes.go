@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 type op = vm.Op[*Machine]
@@ -27,7 +28,7 @@ const (
 // assembler. Machines run the variants of it in dialect.go. Each family's entries
 // stand beside their handlers.
 var table = vm.NewTable(byCode(slices.Concat(
-	controlOps(), variableOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
+	controlOps(), variableOps(), rangeOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
 	fileOps(), hookOps(), compilerOps(),
 )))
 
@@ -77,4 +78,33 @@ func (m *Machine) conclude(in *vm.Inst, result bool) {
 	} else if !result {
 		m.cpu.Jump(to)
 	}
+}
+
+func (m *Machine) lowerPopInteger(b *ir.Builder) ir.Value {
+	return b.Signed(b.PopValue(m.stack, integerSize), 8*integerSize)
+}
+
+func (m *Machine) lowerPushInteger(b *ir.Builder, i ir.Value) { b.PushValue(m.stack, integerSize, i) }
+
+// lowerPushBoolean takes 0 or 1.
+func (m *Machine) lowerPushBoolean(b *ir.Builder, t ir.Value) { b.Push(m.stack, b.Sub(b.Const(0), t)) }
+
+// lowerConclude takes 0 or 1.
+func (m *Machine) lowerConclude(b *ir.Builder, in *vm.Inst, result ir.Value) {
+	if to := in.Args[len(in.Args)-1]; to == 0 {
+		m.lowerPushBoolean(b, result)
+	} else {
+		b.JumpIf(isZero(b, result), to)
+	}
+}
+
+func isZero(b *ir.Builder, v ir.Value) ir.Value    { return b.Equal(v, b.Const(0)) }
+func isNotZero(b *ir.Builder, v ir.Value) ir.Value { return b.NotEqual(v, b.Const(0)) }
+
+// wideConst returns a constant that an int may be too small for.
+func wideConst(b *ir.Builder, n uint64) (v ir.Value) {
+	for shift := 0; shift < 64; shift += 16 {
+		v = b.Or(v, b.Shl(b.Const(int(uint16(n>>shift))), b.Const(shift)))
+	}
+	return v
 }

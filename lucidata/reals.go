@@ -91,23 +91,27 @@ func (m *Machine) writeReal(in *vm.Inst) {
 	x := m.popReal()
 	scratch := m.stack.Pointer() + realTextOffset
 	var room [48]byte
-	var text []byte
+	text, fits := room[:0], true
 	if columns == 0 && decimals != 0 {
 		columns = decimals
-		text = x.AppendScientific(room[:0], columns, m.memory.Byte(scratch) == '-')
+		text, fits = x.AppendScientific(text, columns, m.memory.Byte(scratch) == '-')
 	} else {
-		text = x.AppendFixed(room[:0], decimals)
+		text = x.AppendFixed(text, decimals)
 	}
-	m.writeNumber(f, text, columns)
+	if fits {
+		m.writeNumber(f, text, columns)
+	} else {
+		m.writeField(f, nil, '*', columns)
+	}
 	if scratch+len(text) <= memorySize {
 		m.memory.Write(scratch, text)
 	}
 }
 
 func (m *Machine) readReal(in *vm.Inst) {
-	if f := m.file(in); isBinary(in) {
-		m.readBytes(f, real.Size, false)
+	if isBinary(in) {
+		m.readBytes(m.file(in), real.Size, false)
 	} else {
-		m.pushReal(scanReal(f))
+		m.readNumber(in, real.Size, uint64(real.Zero), numberScanner.real)
 	}
 }

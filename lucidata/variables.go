@@ -1,8 +1,11 @@
 package lucidata
 
 import (
+	"slices"
+
 	"github.com/retrovm/retrovm/lucidata/internal/real"
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // Bits of the mode of a load or store, beside the level.
@@ -41,13 +44,10 @@ const (
 
 func variableOps() []op {
 	ops := []op{
-		{Code: opConstant, Name: "const.b", Operands: fields(mode(1, 1), anyByte, vm.Uint8("constant")), Effect: "-- b", Exec: (*Machine).pushByteConstant},
-		{Code: opConstant, Name: "const.i", Operands: fields(mode(2, 2), constant), Effect: "-- i", Exec: (*Machine).pushConstant},
-		{Code: opConstant, Name: "const", Operands: fields(longConstant), Effect: "-- bytes", Exec: (*Machine).pushConstant},
-		{Code: opConstant, Name: "const.padded", Operands: fields(paddedSize, paddedConstant), Effect: "-- bytes", Doc: "the bytes after the size are junk", Exec: (*Machine).pushConstant},
-		{Code: 0x08, Name: "index", Operands: fields(vm.Uint8("dimensions").In(1, 0xFF), vm.Uint8("size"), rangeEntry), Effect: "subscripts -- offset", Doc: "the first subscript varies fastest", Exec: (*Machine).index},
-		{Code: 0x0A, Name: "check", Operands: fields(mode(0, 0x7F), anyByte, rangeEntry), Effect: "i -- i", Doc: "fault 10 unless i is in the range", Exec: (*Machine).check},
-		{Code: 0x0A, Name: "in.range", Operands: fields(mode(0x80, 0xFF), anyByte, rangeEntry), Effect: "i -- t", Exec: (*Machine).inRange},
+		{Code: opConstant, Name: "const.b", Operands: fields(mode(1, 1), anyByte, vm.Uint8("constant")), Effect: "-- b", Exec: (*Machine).pushByteConstant, Lower: (*Machine).lowerPushByteConstant},
+		{Code: opConstant, Name: "const.i", Operands: fields(mode(2, 2), constant), Effect: "-- i", Exec: (*Machine).pushConstant, Lower: (*Machine).lowerPushConstant},
+		{Code: opConstant, Name: "const", Operands: fields(longConstant), Effect: "-- bytes", Exec: (*Machine).pushConstant, Lower: (*Machine).lowerPushConstant},
+		{Code: opConstant, Name: "const.padded", Operands: fields(paddedSize, paddedConstant), Effect: "-- bytes", Doc: "the bytes after the size are junk", Exec: (*Machine).pushConstant, Lower: (*Machine).lowerPushConstant},
 	}
 	for _, t := range dataTypes {
 		ops = append(ops, t.ops()...)
@@ -86,6 +86,17 @@ func (t dataType) loadOp(index indexing) op {
 		}
 		m.stack.PushBytes(m.memory.Bytes(m.variable(in, element, size), size))
 	}
+	o.Lower = func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		size := t.lowerPopSize(m, b)
+		first := m.lowerVariable(b, in, m.lowerPopOffset(b, index != noOffset), size)
+		var pieces []ir.Value // all are loaded first, as they may lie where they are pushed
+		for at := 0; at < size; at += pieceSize {
+			pieces = append(pieces, b.Load(m.memory, b.Offset(first, at), min(size-at, pieceSize)))
+		}
+		for i, piece := range pieces {
+			b.PushValue(m.stack, min(size-i*pieceSize, pieceSize), piece)
+		}
+	}
 	return o
 }
 
@@ -103,7 +114,39 @@ func (t dataType) storeOp(index indexing) op {
 		}
 		m.memory.Move(m.variable(in, element, size), value, size)
 	}
+	o.Lower = func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		size := t.lowerPopSize(m, b)
+		above := m.lowerPopOffset(b, index == offsetAbove)
+		pieces := m.lowerPopPieces(b, size)
+		first := m.lowerVariable(b, in, b.Add(above, m.lowerPopOffset(b, index == offsetBelow)), size)
+		for i, piece := range pieces {
+			b.Store(m.memory, b.Offset(first, i*pieceSize), min(size-i*pieceSize, pieceSize), piece)
+		}
+	}
 	return o
+}
+
+// Translated code moves a value in pieces. A long one is better left to one copy.
+const pieceSize, maxLoweredSize = 8, 64
+
+// lowerPopPieces pops size bytes, and returns them first piece first.
+func (m *Machine) lowerPopPieces(b *ir.Builder, size int) []ir.Value {
+	if size > maxLoweredSize {
+		b.Decline()
+	}
+	pieces := make([]ir.Value, (size+pieceSize-1)/pieceSize)
+	for i := range slices.Backward(pieces) {
+		pieces[i] = b.PopValue(m.stack, min(size-i*pieceSize, pieceSize))
+	}
+	return pieces
+}
+
+// lowerPopOffset takes an offset as unsigned, since an array may exceed 32 KiB.
+func (m *Machine) lowerPopOffset(b *ir.Builder, present bool) ir.Value {
+	if !present {
+		return b.Const(0)
+	}
+	return b.PopValue(m.stack, integerSize)
 }
 
 func (t dataType) popSize(m *Machine) int {
@@ -117,6 +160,15 @@ func (t dataType) popSize(m *Machine) int {
 	return size
 }
 
+func (t dataType) lowerPopSize(m *Machine, b *ir.Builder) int {
+	if t.size != 0 {
+		return t.size
+	}
+	size := b.Pop(m.stack)
+	b.RequireRange(size, 1, maxLoweredSize)
+	return b.Known(size)
+}
+
 // variable returns the address of the first byte of a value. Instructions name the last.
 func (m *Machine) variable(in *vm.Inst, element, size int) int {
 	last := m.frameAt(in) + in.Args[1] + element
@@ -126,40 +178,33 @@ func (m *Machine) variable(in *vm.Inst, element, size int) int {
 	return (last - size + 1) & (memorySize - 1)
 }
 
+func (m *Machine) lowerVariable(b *ir.Builder, in *vm.Inst, element ir.Value, size int) ir.Value {
+	last := b.Offset(b.Add(m.lowerFrameAt(b, in), element), in.Args[1])
+	if in.Args[0]&indirectBit != 0 {
+		last = b.Load(m.memory, b.Offset(last, -1), integerSize)
+	}
+	return b.Offset(last, 1-size)
+}
+
 func (m *Machine) pushByteConstant(in *vm.Inst) { m.stack.Push(byte(in.Args[0])) }
 func (m *Machine) pushConstant(in *vm.Inst)     { m.stack.PushBytes(constantBytes(in)) }
 
+func (m *Machine) lowerPushByteConstant(b *ir.Builder, in *vm.Inst) {
+	b.Push(m.stack, b.Const(in.Args[0]))
+}
+
+func (m *Machine) lowerPushConstant(b *ir.Builder, in *vm.Inst) {
+	data := constantBytes(in)
+	if len(data) > maxLoweredSize {
+		b.Decline()
+	}
+	for piece := range slices.Chunk(data, pieceSize) {
+		var value uint64
+		for _, c := range piece {
+			value = value<<8 | uint64(c)
+		}
+		b.PushValue(m.stack, len(piece), wideConst(b, value))
+	}
+}
+
 func constantBytes(in *vm.Inst) []byte { return in.Bytes[2:][:in.Bytes[1]] }
-
-// ranges returns n entries of the range table.
-func (m *Machine) ranges(first, n int) []Range {
-	all := m.program.Ranges
-	if first+n > len(all) {
-		illegal.raisef("range entry %d, in a table of %d", first+n-1, len(all))
-	}
-	return all[first : first+n]
-}
-
-// popWithin pops an integer that must be in a range.
-func (m *Machine) popWithin(r Range) int {
-	i := m.popInteger()
-	if !r.contains(i) {
-		indexRange.raisef("%d is not in %d..%d", i, r.Low, r.high())
-	}
-	return i
-}
-
-func (m *Machine) index(in *vm.Inst) {
-	ranges, element := m.ranges(in.Args[2], in.Args[0]), 0
-	for i := len(ranges) - 1; i >= 0; i-- {
-		r := ranges[i]
-		element = element*int(r.Count) + m.popWithin(r) - int(r.Low)
-	}
-	m.pushInteger(element * in.Args[1])
-}
-
-func (m *Machine) check(in *vm.Inst) { m.pushInteger(m.popWithin(m.ranges(in.Args[0], 1)[0])) }
-
-func (m *Machine) inRange(in *vm.Inst) {
-	m.pushBoolean(m.ranges(in.Args[0], 1)[0].contains(m.popInteger()))
-}

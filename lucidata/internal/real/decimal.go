@@ -110,26 +110,26 @@ func (x Real) AppendFixed(text []byte, decimals int) []byte {
 }
 
 // AppendScientific appends x as d.dddE+dd, unrounded, with as many digits as fit
-// in width. If not even one decimal fits, the text is longer than width.
-// With signRoom, a positive number too leaves a column for a sign.
-func (x Real) AppendScientific(text []byte, width int, signRoom bool) []byte {
+// in width. If not even one decimal fits, it appends only the sign, and reports
+// false. With signRoom, a positive number too leaves a column for a sign.
+func (x Real) AppendScientific(text []byte, width int, signRoom bool) (_ []byte, fits bool) {
 	decimals := width - len("d.E+dd")
 	if signRoom || x.fraction() < 0 {
 		decimals--
 	}
 	text, x, zero := x.sign(text)
 	if zero {
-		return append(text, "0.0E+00"...)
+		return append(text, "0.0E+00"...), true
+	}
+	if decimals < 1 {
+		return text, false
 	}
 	d := newDecimal(x)
-	tooNarrow, whole := decimals < 1, d.point > 0
+	whole := d.point > 0
 	if d.skipWholeZeros(); whole && d.point == 0 {
 		decimals-- // scaling has taken the number below 1, which costs a digit
 	}
 	for !whole && d.rest != Zero && d.skipZero() {
-	}
-	if tooNarrow {
-		decimals = significantDigits
 	}
 	text = append(text, d.next(), '.', d.next())
 	for ; decimals > 1 && d.left > 0; decimals-- {
@@ -139,5 +139,5 @@ func (x Real) AppendScientific(text []byte, width int, signRoom bool) []byte {
 	if exponent < 0 {
 		sign, exponent = '-', -exponent
 	}
-	return append(text, 'E', sign, '0'+byte(exponent/10), '0'+byte(exponent%10))
+	return append(text, 'E', sign, '0'+byte(exponent/10), '0'+byte(exponent%10)), true
 }
