@@ -14,6 +14,6 @@ var formats = []*vm.Format{
 	pl0.Format,
 	ucsd.Format,
 	cornerstone.Format,
-	k1bus.Format,
 	lucidata.Format,
+	k1bus.Format,
 }

@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/retrovm/retrovm/pl0"
@@ -42,11 +42,8 @@ type compileCmd struct {
 }
 
 func (c *compileCmd) Run(std streams) error {
-	format := c.Machine.format
-	if format == nil {
-		format = formats[slices.IndexFunc(formats, func(f *vm.Format) bool { return f.Compile != nil })]
-	}
-	if format.Compile == nil {
+	format := cmp.Or(c.Machine.format, pl0.Format)
+	if format != pl0.Format {
 		return usagef("there is no compiler for %s", format.Name)
 	}
 	p, err := readSource(c.Source, format)
