@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"os"
 
@@ -50,10 +51,22 @@ type pipeConsole struct {
 	in     *patientReader
 	out    *patientWriter
 	screen *screen.Screen
+	begun  bool // the guest has read something
+}
+
+// Read passes the input on as it is, since it need not be text, but says so if
+// it looks like text that the guest cannot read.
+func (c *pipeConsole) Read(p []byte) (int, error) {
+	n, err := c.in.Read(p)
+	if !c.begun && (bytes.HasPrefix(p[:n], []byte("\xff\xfe")) || bytes.HasPrefix(p[:n], []byte("\xfe\xff"))) {
+		c.std.note("hint: the input begins like UTF-16 text, but the program reads bytes; save it as UTF-8")
+	}
+	c.begun = c.begun || n > 0
+	return n, err
 }
 
 func (c *pipeConsole) connect(env *vm.Env) {
-	env.Input, env.Output, env.Screen = c.in, c.out, c.screen
+	env.Input, env.Output, env.Screen = c, c.out, c.screen
 	env.Warn = func(message string) { c.std.note("%s", text.Escape(message)) }
 }
 

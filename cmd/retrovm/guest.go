@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,7 +91,10 @@ func (f *runFlags) launch(format *vm.Format, image vm.Image) (vm.Launch, error) 
 		return launch, usagef("a %s program takes no arguments, but %q follows it", format.Name, f.Args[0])
 	default:
 		for _, path := range f.Args {
-			_, more, err := openImage(path, format)
+			p, more, err := openImage(path, format)
+			if p.format != nil && f.Machine.format == nil {
+				err = cmp.Or(p.foreign(), err)
+			}
 			if err != nil {
 				return launch, err
 			}

@@ -17,7 +17,7 @@ import (
 // commandLine is the grammar of the command line. Each command has a method
 // Run(streams) error.
 type commandLine struct {
-	Run     runCmd     `cmd:"" help:"Run an image or a source."`
+	runLine
 	Info    infoCmd    `cmd:"" help:"Check an image and describe it."`
 	Dis     disCmd     `cmd:"" help:"Print a listing that asm turns back into the same bytes."`
 	Asm     asmCmd     `cmd:"" help:"Assemble a source into an image."`
@@ -25,7 +25,12 @@ type commandLine struct {
 	Debug   debugCmd   `cmd:"" help:"Run a program under an interactive debugger."`
 	Test    testCmd    `cmd:"" help:"Run conformance case folders."`
 	Volume  volumeCmd  `cmd:"" help:"List, read and change disk images."`
+}
 
+// runLine is the part of the grammar that run needs. Building the rest takes
+// longer than a small program does.
+type runLine struct {
+	Run     runCmd           `cmd:"" help:"Run an image or a source."`
 	Version kong.VersionFlag `help:"Print the version."`
 }
 
@@ -55,9 +60,13 @@ func main() {
 }
 
 func execute(std streams, args []string) error {
+	var grammar any = new(commandLine)
+	if len(args) > 0 && args[0] == "run" {
+		grammar = new(runLine)
+	}
 	var help strings.Builder
 	answered := false // by --help or --version
-	parser := kong.Must(new(commandLine),
+	parser := kong.Must(grammar,
 		kong.Name("retrovm"),
 		kong.Description("Run programs for historical bytecode machines: "+machineNames()+"."),
 		kong.Vars{"version": "retrovm " + version(), "machines": machineNames(), "dialects": dialectNames()},

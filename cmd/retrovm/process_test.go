@@ -159,3 +159,10 @@ func TestUnreadInputIsLeft(t *testing.T) {
 		t.Errorf("the input now holds %q (%v)", left, err)
 	}
 }
+
+func TestWideInputGetsAHint(t *testing.T) {
+	t.Parallel()
+	cmd := command(t, "retrovm-probe", readsLine, "--dir", ".")
+	cmd.Stdin = strings.NewReader("\xff\xfea\x00\n\x00")
+	wantEnding(t, cmd, func() {}, ending{0, "retrovm: hint: the input begins like UTF-16 text, but the program reads bytes; save it as UTF-8\n"})
+}

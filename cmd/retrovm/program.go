@@ -35,6 +35,9 @@ func readProgram(path string, format *vm.Format) (programFile, error) {
 	if err != nil {
 		return programFile{}, err
 	}
+	if len(data) == 0 {
+		return programFile{}, fmt.Errorf("%s is empty", path)
+	}
 	p := programFile{path: path, data: data, format: format}
 	if format == nil {
 		if p.format, p.kind, err = vm.Detect(path, data, formats...); err != nil {
@@ -56,6 +59,15 @@ func readProgram(path string, format *vm.Format) (programFile, error) {
 // isImage reports whether the file's content is an image, whatever its name.
 func (p programFile) isImage() bool {
 	return p.format.Sniff != nil && p.format.Sniff(p.data) != vm.NoMatch
+}
+
+// foreign returns an error if a file that was taken to be for its format, without
+// the user saying so, is plainly for another machine.
+func (p programFile) foreign() error {
+	if other, _, err := vm.Detect(p.path, p.data, formats...); err == nil && other != p.format && !p.isImage() {
+		return fmt.Errorf("%s is for %s, not %s", p.path, other.Name, p.format.Name)
+	}
+	return nil
 }
 
 func isText(data []byte) bool {

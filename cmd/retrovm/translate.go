@@ -47,6 +47,9 @@ func (c *compileCmd) Run(std streams) error {
 		return usagef("there is no compiler for %s", format.Name)
 	}
 	p, err := readSource(c.Source, format)
+	if err == nil && c.Machine.format == nil {
+		err = p.foreign()
+	}
 	if err != nil {
 		return err
 	}
@@ -81,8 +84,8 @@ func (f *translateFlags) save(std streams, format *vm.Format, image vm.Image) er
 	switch {
 	case path == "":
 		path = withExtension(f.Source, format.Extensions[0])
-	case path == "-" && format.Companion != "":
-		return usagef("a %s image is two files, so it cannot go to standard output", format.Name)
+	case format.Companion != "" && (path == "-" || isSpecial(path)):
+		return usagef("a %s image is two files, so it cannot go to %q", format.Name, path)
 	case path == "-":
 		return std.print(string(image.Data))
 	}
@@ -108,6 +111,12 @@ func withExtension(path, extension string) string {
 		extension = strings.ToUpper(extension)
 	}
 	return strings.TrimSuffix(path, old) + extension
+}
+
+// isSpecial reports whether a path exists and is no regular file.
+func isSpecial(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
 }
 
 func sameFile(a, b string) bool {
