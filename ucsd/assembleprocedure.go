@@ -90,13 +90,22 @@ func (w *codefileWriter) procedureStatement(s *asm.Statement) (done bool) {
 
 func (w *codefileWriter) target(arg asm.Arg) int { return w.EvalIn(arg, -memorySize, memorySize) }
 
-// emitJump goes through the jump table unless the target is near. A negative
-// operand is an entry of that table, as it stands in the code.
+// emitJump goes through the jump table unless the target is near. A second
+// operand chooses among entries with the same target, counting from 1. A negative
+// target is the offset from JTAB as it stands in the code.
 func (w *codefileWriter) emitJump(s *asm.Statement) {
-	arg := w.Args(s, 1, 1)[0]
+	args, jumps := w.Args(s, 1, 2), w.procedure.jumps
+	arg := args[0]
 	operand := w.EvalIn(arg, math.MinInt8, memorySize)
-	if operand >= 0 && !isNear(w.Here(), operand) {
-		entry := slices.Index(w.procedure.jumps, operand)
+	switch {
+	case len(args) == 2:
+		entry := w.EvalIn(args[1], 1, maxJumpEntries) - 1
+		if entry >= len(jumps) || jumps[entry] != operand {
+			w.Errorf(args[1], "entry %d of the jump table does not lead to %s", entry+1, arg.Text)
+		}
+		operand = firstJumpEntry - 2*entry
+	case operand >= 0 && !isNear(w.Here(), operand):
+		entry := slices.Index(jumps, operand)
 		if entry < 0 {
 			entry = w.addJumpEntry(arg, operand)
 		}

@@ -129,23 +129,18 @@ func (l *procedureLister) listCode(from, to int) {
 	l.Code(asm.Block{Code: l.segment.Code[:to], Start: from, Labels: l.labels, Statement: l.farJump, Comment: l.comment})
 }
 
-// farJump writes a jump through the table with its label, if the assembler will
-// choose the same entry.
+// farJump writes a jump through the table with its label, and with its entry
+// unless the assembler will choose the same.
 func (l *procedureLister) farJump(in *vm.Inst, _ func(int) string) string {
 	entry, ok := jumpEntry(in)
-	if !ok || entry >= len(l.jumps) {
+	if !ok || entry >= len(l.jumps) || l.jumps[entry] < 0 {
 		return ""
 	}
 	target := l.jumps[entry]
-	if target < 0 || isNear(in.Addr, target) || slices.Index(l.jumps, target) != entry {
-		return ""
+	if isNear(in.Addr, target) || slices.Index(l.jumps, target) != entry {
+		return fmt.Sprintf("%s %s, %d", in.Op.Name, l.name(target), entry+1)
 	}
 	return in.Op.Name + " " + l.name(target)
 }
 
-func (l *procedureLister) comment(in *vm.Inst) string {
-	if entry, ok := jumpEntry(in); ok && entry < len(l.jumps) && l.farJump(in, nil) == "" {
-		return fmt.Sprintf("to %s", l.name(l.jumps[entry]))
-	}
-	return l.program.calleeName(l.segment, in)
-}
+func (l *procedureLister) comment(in *vm.Inst) string { return l.program.calleeName(l.segment, in) }

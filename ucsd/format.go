@@ -120,11 +120,11 @@ func (p *Program) neededUnits() []string {
 	slices.Sort(numbers)
 	units := p.unlinkedUnits()
 	for _, number := range numbers {
-		if name := standardIntrinsic(number).name; p.segment(number) != nil {
-			continue
-		} else if name != "" {
+		switch name := standardIntrinsic(number).name; {
+		case p.segment(number) != nil:
+		case name != "":
 			units = append(units, fmt.Sprintf("%s (segment %d)", name, number))
-		} else {
+		default:
 			units = append(units, fmt.Sprintf("segment %d", number))
 		}
 	}

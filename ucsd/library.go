@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/retrovm/retrovm/ucsd/internal/console"
@@ -125,15 +126,14 @@ func libraryRoutine(name string) routine {
 	return nil
 }
 
-// search finds a segment of the program. A unit in Go stands in for Apple's of
-// the same name, which is partly machine code.
+// search finds a segment of the program.
 func (h *host) search(number int) *segmentImage {
 	unit, from := standardIntrinsic(number), h.program
 	if from.segment(number) == nil && h.readLibrary() {
 		from = h.library
 	}
 	switch s := from.segment(number); {
-	case s != nil && (unit.services == nil || s.Name != linkerName(unit.name)):
+	case s != nil && !unit.replaces(s):
 		return s.image(from.symbols)
 	case unit.services != nil:
 		return &segmentImage{name: linkerName(unit.name), routine: serving(unit.services)}
@@ -149,6 +149,16 @@ func (h *host) search(number int) *segmentImage {
 		noProcedureError.raisef("the unit in segment %d is neither in the codefile nor in %s", number, libraryName)
 		return nil
 	}}
+}
+
+// replaces reports whether Go stands in for a segment. Apple's own units have
+// machine code or reach into the operating system, all but TRANSCEND, whose last
+// digits only its own p-code gives.
+func (unit intrinsic) replaces(s *Segment) bool {
+	if unit.services == nil || s.Name != linkerName(unit.name) {
+		return false
+	}
+	return s.Number != transcendSegment || slices.ContainsFunc(s.procedures, func(p procedure) bool { return p.kind != pcodeProcedure })
 }
 
 // readLibrary reports whether the program's folder has a library.

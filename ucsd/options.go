@@ -1,6 +1,9 @@
 package ucsd
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // A Dialect is one of the systems whose interpreters differ in small ways.
 type Dialect string
@@ -82,7 +85,7 @@ func WithCSP(number int, f func(*Machine) error) Option {
 // hook turns an embedder's function into a routine.
 func (o *options) hook(f func(*Machine) error) routine {
 	if f == nil {
-		o.err = fmt.Errorf("a procedure in Go must not be nil")
+		o.err = errors.New("a procedure in Go must not be nil")
 	}
 	return func(m *Machine) {
 		if err := f(m); err != nil {
