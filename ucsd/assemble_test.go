@@ -69,7 +69,7 @@ func TestOddCodefilesRoundTrip(t *testing.T) {
 		"junk in the padding":      ".segment A, 1|.proc 1|.byte 179, 1, 0, 5, 0|.byte 179, 1, 9, 5, 0|RBP 0|.byte 7|.end|.byte 1, 2|.padding|.byte 3|.header 400, 1",
 		"a wide small operand":     ".segment A, 1|.proc 1|.byte 202, 0x80, 1|RBP 0",
 		"jumps to anywhere":        ".segment A, 1|.proc 1|.jumps -5, 3000, 1|UJP -10|UJP 3000|UJP -3|UJP -100|UJP 100|RBP 0",
-		"a case table cut short":   ".segment A, 1|.proc 1|XJP 0, 100|UJP exit|RBP 0",
+		"a case table cut short":   ".segment A, 1|.proc 1|XJP 0, 100|UJP 0|RBP 0",
 		"a jump into a case table": ".segment A, 1|.proc 1|UJP 10|XJP 0, 1|UJP 11|.cases 10, 12|RBP 0",
 		"shared blocks":            smallest + ".header 8, 1, 0, 16, 0",
 		"one procedure twice":      smallest + ".remote 2, 2",

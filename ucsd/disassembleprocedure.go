@@ -31,7 +31,7 @@ func newProcedureLister(l *codefileLister, s *Segment, p procedure) *procedureLi
 }
 
 // relative follows the self-relative pointer at an offset in the segment.
-func (l *procedureLister) relative(at int) int { return at - wordAt(l.segment.Code, at) }
+func (l *procedureLister) relative(at int) int { return int(uint16(at - wordAt(l.segment.Code, at))) }
 
 // survey finds the tables, and the addresses that need labels.
 func (l *procedureLister) survey() {
@@ -133,7 +133,7 @@ func (l *procedureLister) listCode(from, to int) {
 // unless the assembler will choose the same.
 func (l *procedureLister) farJump(in *vm.Inst, _ func(int) string) string {
 	entry, ok := jumpEntry(in)
-	if !ok || entry >= len(l.jumps) || l.jumps[entry] < 0 {
+	if !ok || entry >= len(l.jumps) {
 		return ""
 	}
 	target := l.jumps[entry]

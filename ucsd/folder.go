@@ -92,7 +92,7 @@ func hasSuffixFold(s, suffix string) bool {
 // open opens an old file, or begins a new one.
 func (h *host) open(t title, old bool, recordSize int) (*file, error) {
 	switch {
-	case len(h.files) >= maxOpenFiles:
+	case len(h.files) >= len(standardUnits)+maxOpenFiles:
 		return nil, fmt.Errorf("%w: more than %d open files", vm.ErrNoSpace, maxOpenFiles)
 	case t.namesDevice() && (t.unit < 1 || t.unit > maxUnit || h.units[t.unit] == nil):
 		return nil, ioNoVolume

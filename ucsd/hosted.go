@@ -38,7 +38,7 @@ const (
 	outerSyscom     = outerFrame + markStackSize + 2*outerVariables
 	outerFiles      = outerSyscom + syscomSize
 	outerFileSize   = 2 * (untypedFIBWords + 1) // the window follows the FIB
-	outerSize       = outerFiles + 3*outerFileSize
+	outerSize       = outerFiles + len(standardUnits)*outerFileSize
 )
 
 // The operating system's variables that compiled code reads.
@@ -47,6 +47,9 @@ const (
 	inputVariable  = 2   // then OUTPUT and KEYBOARD
 	digitsVariable = 122 // the set '0'..'9'
 )
+
+// standardUnits are those of INPUT, OUTPUT and KEYBOARD.
+var standardUnits = [...]int{consoleUnit, consoleUnit, keyboardUnit}
 
 // A layout places the heap, the program stack and the operating system's area.
 type layout struct{ heap, stack, outer int }
@@ -168,7 +171,7 @@ func (h *host) buildOuterProcedure(outer int) {
 	h.describeTerminal()
 	h.setWord(frame+variableOffset(syscomVariable), h.syscom)
 	h.setWord(frame+variableOffset(digitsVariable+'0'/16), 1<<10-1)
-	for i, unit := range []int{consoleUnit, consoleUnit, keyboardUnit} {
+	for i, unit := range standardUnits {
 		addr := outer + outerFiles + i*outerFileSize
 		h.setWord(frame+variableOffset(inputVariable+i), addr)
 		f := fib{addr: addr, window: addr + 2*untypedFIBWords, state: stale, recordSize: 1, file: &file{name: unitNames[unit], unit: unit}}

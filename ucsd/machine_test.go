@@ -130,7 +130,7 @@ func TestInspection(t *testing.T) {
 	got = append(got, fmt.Sprint(len(globals), len(globals[32].Values)))
 	for _, view := range core.Views() {
 		for line := range strings.Lines(view.Show().String()) {
-			if words := strings.Fields(line); strings.ContainsAny(line, "T.V") {
+			if words := strings.Fields(line); strings.Contains(line, "TEST") || strings.ContainsAny(line, ".V") {
 				got = append(got, view.Name+" "+words[1]+" "+words[4])
 			}
 		}

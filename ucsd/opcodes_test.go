@@ -91,7 +91,7 @@ func realCases() (cases []vmtest.Case) {
 		{"LDCI -3|FLT", -3},
 		{"SLDC 3|" + reals(2) + "FLO|DVR", 1.5},
 		{reals(1) + "CSP SIN", 0.84147098},
-		{reals(1) + "CSP COS", 0.54030231},
+		{reals(1) + "CSP COS", 0.5403023058681398},
 		{reals(1000) + "CSP LOG", 3},
 		{reals(1) + "CSP ATAN", math.Pi / 4},
 		{reals(2) + "CSP LN", math.Ln2},

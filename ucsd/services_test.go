@@ -71,7 +71,7 @@ func TestReading(t *testing.T) {
 		typing("1e39 ", faults("a real too large", aReal+"NOP", 12, "floating point error")),
 		typing(" -1234567 ", leaves("a long integer", input+"LAO 3|SLDC 3|CXP 30, 2|SLDO 3|SLDO 4|SLDO 5", 255, 0x2301, 0x6745)),
 		typing("123456789 ", faults("a long integer too large", input+"LAO 3|SLDC 3|CXP 31, 5", 5, "integer overflow")),
-		{Name: "reading on after the end", Asm: mainProgram("again:|" + input + "CXP 0, 7|UJP again"), Want: vmtest.Want{Err: vm.ErrInputEnded, Steps: 3000}},
+		{Name: "reading on after the end", Asm: mainProgram("again:|" + input + "CXP 0, 7|UJP again"), Want: vmtest.Want{Err: vm.ErrInputEnded, Steps: 3001}},
 		{
 			Name: "erasing on the screen", Input: "\bno\x18yez\bs\n",
 			Asm:  mainProgram(assign(">") + printString + readString(input) + printString + "NOP"),
@@ -113,7 +113,7 @@ func TestIntrinsicUnits(t *testing.T) {
 	const (
 		keyPress = noResult + "CXP 22, 5|"
 		random   = noResult + "CXP 22, 6|"
-		constant = "|.proc 2, params=8|LLA 1|LDC 1, 2|STM 2|RNP 2"
+		constant = "|.proc 1|RNP 0|.proc 2, params=8|LLA 1|LDC 1, 2|STM 2|RNP 2"
 	)
 	cases := []vmtest.Case{
 		leaves("loading a unit in Go", "SLDC 31|CSP LOADSEGMENT|CXP 31, 1|SLDC 31|CSP UNLOADSEGMENT"),
@@ -138,7 +138,7 @@ func TestIntrinsicUnits(t *testing.T) {
 		faults("TRANSCEND's domain", reals(-1)+noResult+"CXP 29, 8", 12, "square root"),
 		onApple(leaves("release bytes", "LDCI 0xBF21|SIND 0", 1<<8|2)),
 	}
-	for procedure, want := range map[int]float32{2: 0.90929743, 3: -0.41614684, 4: 7.3890561, 5: 1.1071487, 6: math.Ln2, 7: 0.30103, 8: math.Sqrt2} {
+	for procedure, want := range map[int]float32{2: 0.90929743, 3: -0.41614684, 4: 7.3890561, 5: 1.1071487177940904, 6: math.Ln2, 7: 0.30103, 8: math.Sqrt2} {
 		cases = append(cases, leaves(fmt.Sprint("TRANSCEND ", procedure), fmt.Sprintf("%s%sCXP 29, %d", reals(2), noResult, procedure), realWords(want)...))
 	}
 	vmtest.Run(t, ucsd.Format, cases...)
