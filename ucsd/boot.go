@@ -27,10 +27,6 @@ const (
 	syscomError        = 2 * 1 // XEQERR
 	syscomSystemUnit   = 2 * 2
 	syscomErrorFrame   = 2 * 5 // BOMBP
-	syscomBase         = 2 * 6
-	syscomFrame        = 2 * 7 // LASTMP
-	syscomAttributes   = 2 * 8
-	syscomDictionary   = 2 * 9
 	syscomMemoryTop    = 2 * 10
 	syscomErrorAddress = 2 * 11 // BOMBIPC
 	syscomSegments     = 2 * 48
@@ -184,7 +180,6 @@ func (b *booted) start(system *Program, block int) {
 	m.start(systemSegment, 1)
 	m.setWord(m.frames.Pointer.Get()+variableOffset(1), m.syscom)
 	m.reserve.Set(handlerReserve)
-	b.copyRegisters()
 	if m.cpu.Env().Interactive {
 		m.cpu.SetAlarm(watchInterval)
 	}

@@ -51,7 +51,7 @@ func (b *booted) enterHandler() {
 	m := b.m
 	m.call(systemSegment, errorProcedure)
 	m.setWord(m.syscom+syscomErrorFrame, m.frames.Pointer.Get())
-	b.copyRegisters()
+	m.copyRegisters()
 }
 
 func (b *booted) inHandler() bool {
@@ -63,14 +63,6 @@ func (b *booted) restoreReserve() {
 	if m := b.m; m.programStack.Get()-m.heap.Get() > 2*handlerReserve {
 		m.reserve.Set(handlerReserve)
 	}
-}
-
-func (b *booted) copyRegisters() {
-	m := b.m
-	m.setWord(m.syscom+syscomBase, m.base.Get())
-	m.setWord(m.syscom+syscomFrame, m.frames.Pointer.Get())
-	m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
-	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
 }
 
 // watch is the machine's alarm. It raises BREAK in a call of its own, since

@@ -29,7 +29,7 @@ const (
 )
 
 // callWithin returns the handler of a call inside the running segment.
-func callWithin(rule linkRule) func(*Machine, *vm.Inst) {
+func callWithin(rule linkRule) handler {
 	return func(m *Machine, in *vm.Inst) {
 		dictionary, procedure := m.dictionary.Get(), in.Args[0]
 		table, ok := m.findProcedure(dictionary, procedure)
@@ -66,7 +66,9 @@ func (m *Machine) call(segment, procedure int) {
 			m.programStack.Set(top)
 		}
 	}()
-	entered = m.callResident(segment, procedure, top)
+	if entered = m.callResident(segment, procedure, top); entered {
+		m.copyRegisters()
+	}
 }
 
 // callResident reports whether it has entered p-code. top is what KP returns to.
@@ -164,6 +166,7 @@ func (m *Machine) start(segment, procedure int) {
 		m.setWord(frame+dynamicLink, frame)
 	}
 	m.frames.SetRoot(frame)
+	m.copyRegisters()
 }
 
 func (m *Machine) returnNormal(in *vm.Inst) { m.leave(in.Args[0], false) }

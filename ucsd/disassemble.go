@@ -43,7 +43,9 @@ func disassemble(image vm.Image) (string, error) {
 }
 
 func (l *codefileLister) listTrailer() {
-	if comment := l.program.comment; comment != "" {
+	if comment := l.program.comment; hasOldComment(l.image) {
+		l.Linef("; %s", comment)
+	} else if comment != "" {
 		l.Linef(".comment %s", asm.Quote([]byte(comment)))
 		l.dictionary.setComment(comment)
 	}
@@ -97,7 +99,7 @@ func (l *codefileLister) listPatches() {
 
 // declare writes the directive that gives a segment its slot.
 func (l *codefileLister) declare(directive string, s *Segment, usualKind segmentKind, more string) {
-	info := segmentInfo(wordAt(l.image, infosAt+2*s.slot))
+	info := slotInfo(l.image, s.slot)
 	e := slotEntry{
 		slot: s.slot, number: s.Number, name: s.Name, kind: s.kind,
 		size: len(s.Code) + s.dataSize, version: info.version(), machine: info.machine(),

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // An executionError is the number under which the P-machine reports a fault.
@@ -149,4 +150,8 @@ func (m *Machine) checkIO(*vm.Inst) {
 	default:
 		userIOError.raisef("%w", result)
 	}
+}
+
+func (m *Machine) lowerCheckIO(b *ir.Builder, _ *vm.Inst) {
+	b.RequireRange(m.lowerWord(b, b.Const(m.syscom), syscomIOResult), int(ioOK), int(ioOK))
 }

@@ -1,6 +1,9 @@
 package ucsd
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // heapTop returns NP as it is without the directory that the system may have
 // left on top of the heap.
@@ -25,10 +28,19 @@ func (m *Machine) allocate(*vm.Inst) {
 	m.setWord(pointer, top) // last, since the pointer may be GDIRP itself
 }
 
+func (m *Machine) lowerAllocate(b *ir.Builder, _ *vm.Inst) {
+	b.RequireRange(m.lowerWord(b, b.Const(m.syscom), syscomDirectory), nilPointer, nilPointer)
+	size, pointer, top := b.Mul(m.lowerPopAddress(b), b.Const(2)), m.lowerPopAddress(b), b.Get(m.heap)
+	m.lowerNeedRoom(b, b.Get(m.programStack), b.Add(top, size))
+	m.lowerSetWord(b, pointer, 0, top)
+	b.Set(m.heap, b.Add(top, size))
+}
+
 func (m *Machine) markHeap(*vm.Inst) {
 	pointer, top := m.popAddress(), m.heapTop()
 	m.setWord(pointer, top)
 	m.setHeapTop(top)
+	m.copyRegisters()
 }
 
 func (m *Machine) releaseHeap(*vm.Inst) { m.setHeapTop(m.word(m.popAddress())) }

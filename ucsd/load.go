@@ -89,6 +89,19 @@ func (i segmentInfo) number() int  { return int(i & 0xFF) }
 func (i segmentInfo) machine() int { return int(i >> 8 & 0xF) }
 func (i segmentInfo) version() int { return int(i >> 13) }
 
+// hasOldComment reports whether the dictionary has text in place of the info
+// words: the II.0 compiler puts its comment there. No release that has segment
+// numbers as high as a character has a version as low as one.
+func hasOldComment(image []byte) bool { return image[infosAt] >= ' ' && image[infosAt+1] <= '~' }
+
+// slotInfo returns a slot's info word, or 0 if the file has none.
+func slotInfo(image []byte, slot int) segmentInfo {
+	if hasOldComment(image) {
+		return 0
+	}
+	return segmentInfo(wordAt(image, infosAt+2*slot))
+}
+
 // Versions in a segmentInfo that matter here.
 const (
 	versionIII     = 3
@@ -153,7 +166,7 @@ func checkVersion(image []byte) error {
 			continue
 		}
 		infoAt := infosAt + 2*slot
-		info := segmentInfo(wordAt(image, infoAt))
+		info := slotInfo(image, slot)
 		swappedEnd := int(binary.BigEndian.Uint16(image[at:]))*blockSize + int(binary.BigEndian.Uint16(image[at+2:]))
 		switch v := info.version(); {
 		case block*blockSize >= len(image) && swappedEnd <= len(image):
@@ -187,7 +200,7 @@ func (p *Program) addSegment(image []byte, slot int) error {
 	if s.kind > dataSegment {
 		return badCodefile(kindsAt+2*slot, "slot %d has segment kind %d: want 0 to %d", slot, int(s.kind), int(dataSegment))
 	}
-	if info := segmentInfo(wordAt(image, infosAt+2*slot)); info != 0 {
+	if info := slotInfo(image, slot); info != 0 {
 		s.Number, p.version = info.number(), max(p.version, info.version())
 	}
 	if p.version >= versionApple12 || slot == 0 && s.Number == mainSegment {
@@ -215,6 +228,11 @@ func (p *Program) addSegment(image []byte, slot int) error {
 
 // readTrailer reads the fields of block 0 that belong to no slot.
 func (p *Program) readTrailer(image []byte) {
+	const oldCommentSize = 80
+	if hasOldComment(image) {
+		p.comment = strings.TrimRight(string(image[infosAt:][:oldCommentSize]), " \x00")
+		return
+	}
 	size := 32
 	if p.version >= versionApple12 {
 		size = 64
@@ -232,7 +250,7 @@ func (p *Program) readTrailer(image []byte) {
 // checkNotI5 refuses version I.5, whose dictionary is that of II.0. It uses
 // opcodes that in a file without intrinsic units can mean nothing else.
 func (p *Program) checkNotI5(image []byte) error {
-	if len(p.intrinsics) > 0 || slices.ContainsFunc(image[infosAt:intrinsicsAt], func(b byte) bool { return b != 0 }) {
+	if len(p.intrinsics) > 0 || slices.ContainsFunc(p.Segments, func(s Segment) bool { return slotInfo(image, s.slot) != 0 }) {
 		return nil
 	}
 	for _, s := range p.Segments {

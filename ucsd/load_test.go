@@ -59,6 +59,7 @@ func TestLoading(t *testing.T) {
 	padded.Image.Data = append(slices.Clone(padded.Image.Data), bytes.Repeat([]byte{0x1A}, 100)...)
 	vmtest.Run(t, ucsd.Format,
 		padded,
+		vmtest.Case{Name: "the II.0 compiler's comment", Asm: lines(smallest + ".header 256, 'C', 'o', 'p', 'y'|.header 288, 'x'")},
 		vmtest.Case{Name: "no padding", Asm: lines(smallest + ".length 528")},
 		vmtest.Case{Name: "I.5's opcodes in a string or a case table", Asm: lines(`.segment MAIN, 1|.proc 1|LSA "\xA7"|XJP 0, 0|UJP exit|.word 0xA7A7|exit: RBP 0`)},
 		refused("a library", ".segment UNIT, 25, kind=intrinsic|.proc 1|RNP 0", "no main program"),

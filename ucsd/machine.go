@@ -16,9 +16,13 @@ const (
 
 // Byte offsets of the fields of SYSCOM that instructions use.
 const (
-	syscomIOResult  = 0
-	syscomDirectory = 8 // GDIRP: a directory that the system keeps on top of the heap
-	syscomSize      = 2 * 170
+	syscomIOResult   = 0
+	syscomDirectory  = 8  // GDIRP: a directory that the system keeps on top of the heap
+	syscomBase       = 12 // STKBASE
+	syscomFrame      = 14 // LASTMP
+	syscomAttributes = 16
+	syscomDictionary = 18
+	syscomSize       = 2 * 170
 )
 
 // A Machine is a P-machine with a program in it.
@@ -95,6 +99,16 @@ func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 		m.units[number] = u
 	}
 	return m, nil
+}
+
+// copyRegisters brings SYSCOM's copies up to date. That is done when a program
+// starts, loads a segment or marks the heap, which serves the editors that size
+// their buffers from LASTMP.
+func (m *Machine) copyRegisters() {
+	m.setWord(m.syscom+syscomBase, m.base.Get())
+	m.setWord(m.syscom+syscomFrame, m.frames.Pointer.Get())
+	m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
+	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
 }
 
 // Pop takes a word from the evaluation stack. Like Push, PopReal and PushReal,

@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	smallestReal  = 0x1p-126 // the P-machine has no denormal numbers
-	maxPowerOfTen = 38
+	smallestReal    = 0x1p-126 // the P-machine has no denormal numbers
+	largestRealBits = 0x7F7FFFFF
+	maxPowerOfTen   = 38
 )
 
 // toReal rounds a result to a real. Working in float64 first changes nothing:
@@ -29,11 +30,11 @@ func toReal(x float64) float32 {
 	return r
 }
 
-func realUnary(f func(x float64) float64) func(*Machine, *vm.Inst) {
+func realUnary(f func(x float64) float64) handler {
 	return func(m *Machine, _ *vm.Inst) { m.PushReal(toReal(f(float64(m.PopReal())))) }
 }
 
-func realDyadic(f func(x, y float64) float64) func(*Machine, *vm.Inst) {
+func realDyadic(f func(x, y float64) float64) handler {
 	return func(m *Machine, _ *vm.Inst) {
 		y := float64(m.PopReal())
 		m.PushReal(toReal(f(float64(m.PopReal()), y)))
@@ -82,7 +83,7 @@ func (m *Machine) floatUnder(*vm.Inst) {
 }
 
 // toInteger returns the handler that converts a real, rounding it with whole.
-func toInteger(whole func(float64) float64) func(*Machine, *vm.Inst) {
+func toInteger(whole func(float64) float64) handler {
 	return func(m *Machine, _ *vm.Inst) {
 		x := m.PopReal()
 		n := whole(float64(x))

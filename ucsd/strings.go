@@ -1,6 +1,9 @@
 package ucsd
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 const (
 	maxString = 255
@@ -9,7 +12,16 @@ const (
 )
 
 func (m *Machine) loadStringAddress(in *vm.Inst) { m.push(in.Addr + 1) }
-func (m *Machine) loadArrayAddress(in *vm.Inst)  { m.push(in.Addr + 2) }
+
+func (m *Machine) lowerLoadStringAddress(b *ir.Builder, in *vm.Inst) {
+	b.Push(m.stack, b.Const(in.Addr+1))
+}
+
+func (m *Machine) loadArrayAddress(in *vm.Inst) { m.push(in.Addr + 2) }
+
+func (m *Machine) lowerLoadArrayAddress(b *ir.Builder, in *vm.Inst) {
+	b.Push(m.stack, b.Const(in.Addr+2))
+}
 
 // popStringOrCharacter returns the characters of a string operand, in room if
 // it is a single character.
@@ -31,11 +43,34 @@ func (m *Machine) assignString(in *vm.Inst) {
 	m.setString(m.popAddress(), s)
 }
 
+func (m *Machine) lowerAssignString(b *ir.Builder, in *vm.Inst) {
+	from, to := m.lowerPopAddress(b), m.lowerPopAddress(b)
+	if holds(b, b.Less(from, b.Const(firstStringAddress))) {
+		b.RequireRange(b.Const(1), 0, in.Args[0])
+		m.lowerSetWord(b, to, 0, b.Offset(b.Shl(from, b.Const(8)), 1))
+		return
+	}
+	length := b.Load(m.memory, from, 1)
+	b.RequireRange(length, 0, in.Args[0])
+	// Whole chunks are moved, and in the last what lies past the string is kept.
+	last := chunkSize * b.Known(b.Shr(length, b.Const(3)))
+	s := m.lowerLoadBlock(b, from, min(last+chunkSize, in.Args[0]+1))
+	mask := b.Offset(b.Shl(b.Const(1<<8), b.Shl(b.Offset(length, -last), b.Const(3))), -1)
+	s.chunks[last/chunkSize] = merge(b, b.Load(m.memory, b.Offset(to, last), s.size-last), s.chunkAt(last), mask)
+	m.lowerStoreBlock(b, to, s)
+}
+
 func (m *Machine) checkStringIndex(*vm.Inst) {
 	index, length := int(m.stack.Peek(0)), int(m.memory.Byte(int(uint16(m.stack.Peek(1)))))
 	if index < 1 || index > length {
 		valueRangeError.raisef("index %d in a string of length %d", index, length)
 	}
+}
+
+func (m *Machine) lowerCheckStringIndex(b *ir.Builder, _ *vm.Inst) {
+	index := b.Peek(m.stack, 0)
+	b.RequireRange(index, 1, maxString)
+	b.Require(b.LessEqual(index, b.Load(m.memory, b.Unsigned(b.Peek(m.stack, 1), 16), 1)))
 }
 
 // moveLeft copies from the first byte on, so a destination just above the source
