@@ -1,0 +1,62 @@
+package ucsd_test
+
+import (
+	"context"
+	"log"
+	"os"
+
+	"github.com/retrovm/retrovm/ucsd"
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/asm"
+)
+
+func ExampleLoad() {
+	image, err := os.ReadFile("../testdata/corpus/ucsd/hello/prog.code")
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := ucsd.Load(image, vm.Env{Output: os.Stdout})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := m.Run(context.Background()); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// Hello from the P-machine
+	// no line end: 42
+}
+
+// The program declares FUNCTION DOUBLE(N: INTEGER): INTEGER; EXTERNAL; and
+// writes DOUBLE(21).
+func ExampleWithExternal() {
+	image, err := asm.Assemble(ucsd.Format, vm.Source{Name: "demo.s", Text: []byte(`
+		.segment DEMO, 1
+		.external 2, DOUBLE
+		.proc 1, params=4
+			LOD 1, 3    ; OUTPUT
+			SLDC 21
+			SLDC 0      ; two words for the result
+			SLDC 0
+			CGP 2
+			SLDC 0      ; field width
+			CXP 0, 13   ; FWRITEINT
+			RBP 0`)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	double := func(m *ucsd.Machine) error {
+		m.Pop()
+		m.Pop()
+		m.Push(2 * m.Pop())
+		return nil
+	}
+	m, err := ucsd.Load(image.Data, vm.Env{Output: os.Stdout}, ucsd.WithExternal("double", double))
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := m.Run(context.Background()); err != nil {
+		log.Fatal(err)
+	}
+	// Output: 42
+}
