@@ -1,6 +1,9 @@
 package cornerstone
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // The tuple stack grows down from the end of RAM. These are word addresses.
 const (
@@ -57,4 +60,35 @@ func (m *Machine) freeVector(*vm.Inst) {
 
 func (m *Machine) popTuples(*vm.Inst) {
 	m.tuples.Set(min(m.tuples.Get()+int(m.pop()), tupleCeiling))
+}
+
+// lowerTupleSize specialises on the size of a tuple, which is a constant as a rule.
+func (m *Machine) lowerTupleSize(b *ir.Builder) int {
+	n := b.Pop(m.stack)
+	b.RequireRange(n, 1, maxLoweredWords)
+	return b.Known(n)
+}
+
+func (m *Machine) lowerNewTuple(b *ir.Builder, values []ir.Value) {
+	h := b.Offset(b.Get(m.tuples), -len(values))
+	b.RequireRange(h, tupleFloor, tupleCeiling)
+	for i, v := range values {
+		b.Store(m.ram, b.Offset(b.Shl(h, b.Const(1)), 2*i), 2, v)
+	}
+	b.Set(m.tuples, h)
+	b.Push(m.stack, h)
+}
+
+func (m *Machine) lowerZeroedTuple(b *ir.Builder, _ *vm.Inst) {
+	m.lowerNewTuple(b, make([]ir.Value, m.lowerTupleSize(b)))
+}
+
+func (m *Machine) lowerFilledTuple(b *ir.Builder, _ *vm.Inst) {
+	m.lowerNewTuple(b, m.lowerPops(b, m.lowerTupleSize(b)))
+}
+
+func (m *Machine) lowerPopTuples(b *ir.Builder, _ *vm.Inst) {
+	h := b.Add(b.Get(m.tuples), b.Pop(m.stack))
+	b.RequireRange(h, 0, tupleCeiling)
+	b.Set(m.tuples, h)
 }

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 func unary(f func(a word) word) handler {
@@ -56,3 +57,51 @@ func shiftArithmetic(a, n word) word {
 }
 
 func rotate(a, n word) word { return bits.RotateLeft16(a, signed(n)) }
+
+func lowerUnary(f func(b *ir.Builder, x ir.Value) ir.Value) lowering {
+	return func(m *Machine, b *ir.Builder, _ *vm.Inst) { b.Push(m.stack, f(b, b.Pop(m.stack))) }
+}
+
+func lowerBinary(f func(b *ir.Builder, x, y ir.Value) ir.Value) lowering {
+	return func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		y := b.Pop(m.stack)
+		b.Push(m.stack, f(b, b.Pop(m.stack), y))
+	}
+}
+
+func lowerSigned(b *ir.Builder, x ir.Value) ir.Value { return b.Signed(x, 16) }
+
+func lowerNegate(b *ir.Builder, x ir.Value) ir.Value { return b.Sub(b.Const(0), x) }
+
+func lowerNot(b *ir.Builder, x ir.Value) ir.Value { return b.Xor(x, b.Const(0xFFFF)) }
+
+func lowerDivide(b *ir.Builder, x, y ir.Value) ir.Value {
+	return b.Div(lowerSigned(b, x), lowerSigned(b, y))
+}
+
+func lowerModulo(b *ir.Builder, x, y ir.Value) ir.Value {
+	r := b.Rem(lowerSigned(b, x), lowerSigned(b, y))
+	return b.Add(r, b.And(b.Sar(r, b.Const(63)), y))
+}
+
+// lowerLeftward specialises a shift on its direction, which seldom varies.
+func lowerLeftward(b *ir.Builder, n ir.Value) bool { return b.Known(b.InRange(n, 0, 0x7FFF)) != 0 }
+
+func lowerShiftLogical(b *ir.Builder, x, n ir.Value) ir.Value {
+	if lowerLeftward(b, n) {
+		return b.Shl(x, n)
+	}
+	return b.Shr(x, b.Sub(b.Const(1<<16), n))
+}
+
+func lowerShiftArithmetic(b *ir.Builder, x, n ir.Value) ir.Value {
+	if lowerLeftward(b, n) {
+		return b.Shl(x, n)
+	}
+	return b.Sar(lowerSigned(b, x), b.Sub(b.Const(1<<16), n))
+}
+
+func lowerRotate(b *ir.Builder, x, n ir.Value) ir.Value {
+	shifted := b.Shl(x, b.Unsigned(n, 4))
+	return b.Or(shifted, b.Shr(shifted, b.Const(16)))
+}

@@ -1,6 +1,9 @@
 package cornerstone
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // A bitField is the operand of the bit instructions. From the top, its four
 // nibbles hold a shift; a width, or the value of a single bit; and either a word
@@ -56,4 +59,34 @@ func (o fieldOwner) putBit(m *Machine, in *vm.Inst) {
 
 func (m *Machine) replaceBits(addr int, mask, bits word) {
 	m.ram.SetWord(addr, m.ram.Word(addr)&^mask|bits&mask)
+}
+
+func (o fieldOwner) lowerLocate(m *Machine, b *ir.Builder, in *vm.Inst) (bitField, cell) {
+	f := bitField(in.Args[0])
+	var h ir.Value
+	if o == ownerInLocal {
+		h = m.lowerLocal(b, f.local()).load(b)
+	} else {
+		h = b.Pop(m.stack)
+	}
+	return f, cell{m.ram, vectorWord.lowerAddress(b, h, b.Const(o.index(f)))}
+}
+
+func (o fieldOwner) lowerLoadField(m *Machine, b *ir.Builder, in *vm.Inst) {
+	f, c := o.lowerLocate(m, b, in)
+	b.Push(m.stack, b.And(b.Shr(c.load(b), b.Const(f.shift())), b.Const(int(f.mask()))))
+}
+
+func (o fieldOwner) lowerPutField(m *Machine, b *ir.Builder, in *vm.Inst) {
+	f, c := o.lowerLocate(m, b, in)
+	c.replaceBits(b, f.mask()<<f.shift(), b.Shl(b.Pop(m.stack), b.Const(f.shift())))
+}
+
+func (o fieldOwner) lowerPutBit(m *Machine, b *ir.Builder, in *vm.Inst) {
+	f, c := o.lowerLocate(m, b, in)
+	c.replaceBits(b, 1<<f.shift(), b.Const(int(f.bit()<<f.shift())))
+}
+
+func (c cell) replaceBits(b *ir.Builder, mask word, bits ir.Value) {
+	c.store(b, b.Or(b.And(c.load(b), b.Const(int(^mask))), b.And(bits, b.Const(int(mask)))))
 }

@@ -2,8 +2,10 @@ package cornerstone
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // Frames grow down in a memory that the program cannot address.
@@ -125,3 +127,82 @@ func (m *Machine) haltWithOperand(in *vm.Inst) { m.halt(word(in.Args[0])) }
 func (m *Machine) breakpoint(*vm.Inst) { vm.Raise(vm.IllegalInstruction, "illegal opcode 00") }
 
 func (m *Machine) ignore(*vm.Inst) {}
+
+func (m *Machine) lowerIgnore(*ir.Builder, *vm.Inst) {}
+
+// lowerEnter calls the procedure whose header is at an address in mod. Code is
+// read-only, so the header is decoded now, and each local gets one store.
+func (m *Machine) lowerEnter(b *ir.Builder, in *vm.Inst, mod *Module, addr, arguments int) {
+	proc, ok := m.prog.procedure(mod, addr)
+	if !ok {
+		b.Decline()
+	}
+	locals := slices.Repeat([]ir.Value{b.Const(int(falseWord))}, proc.locals)
+	for i, v := range proc.initialValues() {
+		locals[i] = b.Const(int(v))
+	}
+	copy(locals, m.lowerPops(b, arguments))
+
+	frame := b.Offset(b.Get(m.frames.Pointer), -proc.frameSize())
+	for i, v := range locals {
+		b.Store(m.frameMemory, b.Offset(frame, frameLocals+2*i), 2, v)
+	}
+	b.Store(m.frameMemory, b.Offset(frame, frameStack), 2, b.Pointer(m.stack))
+	b.Store(m.frameMemory, b.Offset(frame, frameCallerLocals), 2, b.Get(m.locals))
+	m.frames.LowerEnter(b, frame, in.Next)
+	b.Set(m.locals, b.Const(proc.locals))
+	b.Jump(proc.code)
+}
+
+func (m *Machine) lowerEnterFar(b *ir.Builder, in *vm.Inst, selector word, arguments int) {
+	mod, addr, ok := m.prog.export(selector)
+	if !ok {
+		b.Decline()
+	}
+	m.lowerEnter(b, in, mod, addr, arguments)
+}
+
+func lowerCallNear(arguments int) lowering {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) { m.lowerEnter(b, in, m.module(in), in.Args[0], arguments) }
+}
+
+func lowerCallFar(arguments int) lowering {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) { m.lowerEnterFar(b, in, word(in.Args[0]), arguments) }
+}
+
+func (m *Machine) lowerCallNearComputed(b *ir.Builder, in *vm.Inst) {
+	mod := m.module(in)
+	m.lowerEnter(b, in, mod, mod.Offset+b.Known(b.Pop(m.stack)), in.Args[0])
+}
+
+func (m *Machine) lowerCallFarComputed(b *ir.Builder, in *vm.Inst) {
+	m.lowerEnterFar(b, in, word(b.Known(b.Pop(m.stack))), in.Args[0])
+}
+
+func (m *Machine) lowerLeave(b *ir.Builder, results ...ir.Value) {
+	frame := b.Get(m.frames.Pointer)
+	b.RequireRange(frame, 0, m.rootFrame-1)
+	b.SetPointer(m.stack, b.Load(m.frameMemory, b.Offset(frame, frameStack), 2))
+	for _, v := range results {
+		b.Push(m.stack, v)
+	}
+	b.Set(m.results, b.Const(len(results)))
+	b.Set(m.locals, b.Load(m.frameMemory, b.Offset(frame, frameCallerLocals), 1))
+	b.JumpTo(m.frames.LowerLeave(b))
+}
+
+func lowerReturnConstants(results ...word) lowering {
+	return func(m *Machine, b *ir.Builder, _ *vm.Inst) {
+		values := make([]ir.Value, len(results))
+		for i, v := range results {
+			values[i] = b.Const(int(v))
+		}
+		m.lowerLeave(b, values...)
+	}
+}
+
+func (m *Machine) lowerReturnTop(b *ir.Builder, _ *vm.Inst) { m.lowerLeave(b, b.Pop(m.stack)) }
+
+func (m *Machine) lowerReturnSeveral(b *ir.Builder, in *vm.Inst) {
+	m.lowerLeave(b, m.lowerPops(b, in.Args[0])...)
+}

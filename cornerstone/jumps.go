@@ -1,6 +1,9 @@
 package cornerstone
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // A relation is the set of outcomes of a signed comparison on which a jump is taken.
 type relation int
@@ -54,5 +57,46 @@ func jumpIfPair(r relation) handler {
 		if below, top := m.pop2(); r.holds(top, below) {
 			m.jump(in)
 		}
+	}
+}
+
+func (r relation) lower(b *ir.Builder, x, y ir.Value) ir.Value {
+	switch r {
+	case equal:
+		return b.Equal(x, y)
+	case notEqual:
+		return b.NotEqual(x, y)
+	}
+	if x, y = lowerSigned(b, x), lowerSigned(b, y); r&greater != 0 {
+		x, y = y, x
+	}
+	if r&equal != 0 {
+		return b.LessEqual(x, y)
+	}
+	return b.Less(x, y)
+}
+
+// lowerTarget returns addr, and leaves a jump out of the module to the handler.
+func (m *Machine) lowerTarget(b *ir.Builder, in *vm.Inst, addr int) int {
+	if !m.module(in).holds(addr) {
+		b.Decline()
+	}
+	return addr
+}
+
+func (m *Machine) lowerJump(b *ir.Builder, in *vm.Inst) { b.Jump(m.lowerTarget(b, in, in.Args[0])) }
+
+func (m *Machine) lowerNextBlock(b *ir.Builder, in *vm.Inst) { b.Jump(m.lowerTarget(b, in, in.Next)) }
+
+func lowerJumpIf(r relation, constant word) lowering {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		b.JumpIf(r.lower(b, b.Pop(m.stack), b.Const(int(constant))), m.lowerTarget(b, in, in.Args[0]))
+	}
+}
+
+func lowerJumpIfPair(r relation) lowering {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		top := b.Pop(m.stack)
+		b.JumpIf(r.lower(b, top, b.Pop(m.stack)), m.lowerTarget(b, in, in.Args[0]))
 	}
 }

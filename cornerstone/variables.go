@@ -1,6 +1,11 @@
 package cornerstone
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"math"
+
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // The globals memory holds the system variables, then the program's globals,
 // then each module's.
@@ -114,3 +119,62 @@ func (m *Machine) advanceLocal(in *vm.Inst) {
 		localScope.set(m, in, h+1)
 	}
 }
+
+// A cell is where translated code finds a variable.
+type cell struct {
+	memory *vm.Memory
+	addr   ir.Value
+}
+
+func (c cell) load(b *ir.Builder) ir.Value { return b.Load(c.memory, c.addr, 2) }
+
+func (c cell) store(b *ir.Builder, v ir.Value) { b.Store(c.memory, c.addr, 2, v) }
+
+func (m *Machine) lowerLocal(b *ir.Builder, index int) cell {
+	b.RequireRange(b.Get(m.locals), index+1, math.MaxInt32)
+	return cell{m.frameMemory, b.Offset(b.Get(m.frames.Pointer), frameLocals+2*index)}
+}
+
+// lowerCell leaves undeclared variables to the handler, and those that are devices.
+func (s scope) lowerCell(m *Machine, b *ir.Builder, in *vm.Inst) cell {
+	if s == localScope {
+		return m.lowerLocal(b, in.Args[0])
+	}
+	addr, ok := m.findGlobal(s, in)
+	if v := systemVariable(in.Args[0]); !ok || s == moduleScope && (v.isClock() || v.steersDisplay()) {
+		b.Decline()
+	}
+	return cell{m.globals, b.Const(addr)}
+}
+
+func (s scope) lowerLoad(m *Machine, b *ir.Builder, in *vm.Inst) {
+	b.Push(m.stack, s.lowerCell(m, b, in).load(b))
+}
+
+func (s scope) lowerPut(m *Machine, b *ir.Builder, in *vm.Inst) {
+	s.lowerCell(m, b, in).store(b, b.Pop(m.stack))
+}
+
+func (s scope) lowerStore(m *Machine, b *ir.Builder, in *vm.Inst) {
+	s.lowerCell(m, b, in).store(b, b.Peek(m.stack, 0))
+}
+
+func (s scope) lowerIncrement(m *Machine, b *ir.Builder, in *vm.Inst) { s.lowerAdjust(m, b, in, 1) }
+
+func (s scope) lowerDecrement(m *Machine, b *ir.Builder, in *vm.Inst) { s.lowerAdjust(m, b, in, -1) }
+
+func (s scope) lowerAdjust(m *Machine, b *ir.Builder, in *vm.Inst, by int) {
+	c := s.lowerCell(m, b, in)
+	v := b.Offset(c.load(b), by)
+	b.Push(m.stack, v)
+	c.store(b, v)
+}
+
+func (m *Machine) lowerAdvanceLocal(b *ir.Builder, in *vm.Inst) {
+	c := m.lowerLocal(b, in.Args[0])
+	h := c.load(b)
+	requireNotFalse(b, h)
+	c.store(b, b.Offset(h, 1))
+}
+
+func requireNotFalse(b *ir.Builder, h ir.Value) { b.Require(b.NotEqual(h, b.Const(int(falseWord)))) }

@@ -1,9 +1,8 @@
 package cornerstone
 
 import (
-	"encoding/binary"
-
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // An element is a way of addressing the words or bytes of a vector. An index in
@@ -64,22 +63,23 @@ func (m *Machine) loadThroughLocal(in *vm.Inst) {
 
 func (m *Machine) fillWords(*vm.Inst) {
 	h, n, v := m.pop3()
-	p := m.buffer(2 * int(n))
-	for i := range int(n) {
-		binary.LittleEndian.PutUint16(p[2*i:], v)
-	}
-	m.setBytesAt(h, 0, p)
+	m.fill(h, 0, 2*int(n), byte(v), byte(v>>8))
 	m.push(h)
 }
 
 func (m *Machine) fillBytes(*vm.Inst) {
 	h, n, v := m.pop3()
-	p := m.buffer(int(n))
-	for i := range p {
-		p[i] = byte(v)
-	}
-	m.setBytesAt(h, payload, p)
+	m.fill(h, payload, int(n), byte(v))
 	m.push(h)
+}
+
+// fill repeats a pattern over n bytes from a raw offset.
+func (m *Machine) fill(h word, offset, n int, pattern ...byte) {
+	p := m.buffer(n)
+	for done := copy(p, pattern); done < n; done *= 2 {
+		copy(p[done:], p[:done])
+	}
+	m.setBytesAt(h, offset, p)
 }
 
 func (m *Machine) copyWords(*vm.Inst) {
@@ -104,4 +104,46 @@ func (m *Machine) findWord(*vm.Inst) {
 		}
 	}
 	m.push(falseWord)
+}
+
+// lowerAddress returns the address of an element, and leaves one that wraps
+// around its half of RAM to the handler.
+func (e element) lowerAddress(b *ir.Builder, h, index ir.Value) ir.Value {
+	base := b.Shl(h, b.Const(1))
+	addr := b.Add(base, b.Offset(b.Mul(index, b.Const(e.size)), e.first))
+	b.RequireRange(b.Xor(addr, base), 0, halfSize-1)
+	return addr
+}
+
+func (e element) lowerGet(m *Machine, b *ir.Builder, h, index ir.Value) {
+	requireNotFalse(b, h)
+	b.Push(m.stack, b.Load(m.ram, e.lowerAddress(b, h, index), e.size))
+}
+
+func (e element) lowerSet(m *Machine, b *ir.Builder, h, index, v ir.Value) {
+	requireNotFalse(b, h)
+	b.Store(m.ram, e.lowerAddress(b, h, index), e.size, v)
+}
+
+func (e element) lowerLoadIndexed(m *Machine, b *ir.Builder, _ *vm.Inst) {
+	args := m.lowerPops(b, 2)
+	e.lowerGet(m, b, args[0], b.Offset(args[1], -1))
+}
+
+func (e element) lowerPutIndexed(m *Machine, b *ir.Builder, _ *vm.Inst) {
+	args := m.lowerPops(b, 3)
+	e.lowerSet(m, b, args[0], b.Offset(args[1], -1), args[2])
+}
+
+func (e element) lowerLoadFixed(m *Machine, b *ir.Builder, in *vm.Inst) {
+	e.lowerGet(m, b, b.Pop(m.stack), b.Const(in.Args[0]))
+}
+
+func (e element) lowerPutFixed(m *Machine, b *ir.Builder, in *vm.Inst) {
+	args := m.lowerPops(b, 2)
+	e.lowerSet(m, b, args[0], b.Const(in.Args[0]), args[1])
+}
+
+func (m *Machine) lowerLoadThroughLocal(b *ir.Builder, in *vm.Inst) {
+	vectorWord.lowerGet(m, b, m.lowerLocal(b, in.Args[1]).load(b), b.Const(in.Args[0]))
 }
