@@ -32,6 +32,9 @@ func (p *parser) routineName(c class) *symbol {
 
 // routineBlock reads what follows the heading of a procedure or function.
 func (p *parser) routineBlock() {
+	if p.lost || !p.at(";") {
+		p.scope.owner.routine.parameters = anyNumber
+	}
 	p.endDeclaration()
 	p.block()
 	p.closeScope()
@@ -72,6 +75,9 @@ func (p *parser) sequence(closer kind) {
 	for {
 		p.statement()
 		if !p.at(";", closer) {
+			if p.wasLost && p.at(".", endOfFile) {
+				p.lost = true // an earlier mistake may have taken the closer
+			}
 			forgotSemicolon := !p.lost && p.atStatement()
 			p.expected(`";" or ` + closer.String())
 			if forgotSemicolon {

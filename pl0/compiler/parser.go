@@ -39,6 +39,9 @@ type parser struct {
 	lost  bool
 	// wasLost says that BEGIN and END may have been mismatched since.
 	wasLost bool
+	// missedNames says that a declaration could not be read, so a name that seems
+	// not to be declared may have been in it.
+	missedNames bool
 
 	scope   *scope
 	nesting int
@@ -135,8 +138,12 @@ func (p *parser) atDeclaration() bool { return p.at("CONST", "VAR", "PROCEDURE",
 
 func (p *parser) atStatement() bool { return p.at(identifier) || p.statements[p.token.kind] != nil }
 
-// atAssignment reports whether the current token is a name that ":=" follows.
-func (p *parser) atAssignment() bool { return p.at(identifier) && p.peek().kind == ":=" }
+// atNameBefore reports whether the current token is a name, and the next of one of the kinds.
+func (p *parser) atNameBefore(kinds ...kind) bool {
+	return p.at(identifier) && slices.Contains(kinds, p.peek().kind)
+}
+
+func (p *parser) atAssignment() bool { return p.atNameBefore(":=") }
 
 // expectBeforeStatement expects a keyword such as THEN. If that is not there, it
 // skips to it, or to the statement if it has been left out.
@@ -152,16 +159,17 @@ func (p *parser) expectBeforeStatement(k kind) {
 	}
 }
 
-// endDeclaration expects a semicolon. The names that it has to skip on the way
-// there were probably being declared, so their uses are not reported.
+// endDeclaration expects a semicolon. If that is not there, it skips to it, unless
+// it has only been forgotten at the end of a line.
 func (p *parser) endDeclaration() {
 	forgotten := !p.lost && p.token.line > p.gen.line
 	if !p.at(";") {
 		p.expected(`";"`)
 	}
-	for !forgotten && !p.atLandmark() {
-		if t := p.next(); t.kind == identifier && p.find(t) == nil {
-			p.excuse(t)
+	if p.lost && !forgotten {
+		p.missedNames = true
+		for !p.atLandmark() {
+			p.next()
 		}
 	}
 	p.accept(";")

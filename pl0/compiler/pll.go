@@ -59,13 +59,15 @@ func (p *parser) heading() {
 //	            | "FUNCTION" name [parameters] ":" "INTEGER" ";" block ";" .
 func (p *parser) pllDeclaration() bool {
 	switch {
-	case p.accept("CONST"):
-		for p.at(identifier) {
+	case p.at("CONST"), p.atNameBefore("="):
+		p.expect("CONST")
+		for !p.atLandmark() && !p.atNameBefore(",", ":") {
 			p.constantDefinition()
 			p.endDeclaration()
 		}
-	case p.accept("VAR"):
-		for p.at(identifier) && !p.atAssignment() {
+	case p.at("VAR"), p.atNameBefore(",", ":"):
+		p.expect("VAR")
+		for !p.atLandmark() && !p.atAssignment() {
 			p.variables()
 			p.endDeclaration()
 		}
@@ -154,9 +156,8 @@ func (p *parser) parameters(r *routine) {
 	for i, name := range names {
 		p.declareAt(name, variable, i-len(names), 0)
 	}
-	if r.parameters = len(names); !p.expect(")") || p.lost {
-		r.parameters = anyNumber
-	}
+	r.parameters = len(names)
+	p.expect(")")
 }
 
 // pllBody reads:

@@ -118,12 +118,11 @@ func (p *parser) lookUp(name token) *symbol {
 	if s := p.find(name); s != nil {
 		return s
 	}
-	p.errorf(name, "%v is not declared", name)
-	return p.excuse(name)
+	if !p.missedNames {
+		p.errorf(name, "%v is not declared", name)
+	}
+	return p.declare(name, unknown)
 }
-
-// excuse lets every further use of a name in this block pass.
-func (p *parser) excuse(name token) *symbol { return p.declare(name, unknown) }
 
 // misused reports a name that is not what its place calls for.
 func (p *parser) misused(name token, s *symbol, want string) {

@@ -44,19 +44,17 @@ var wirth = sync.OnceValue(func() *language {
 func (p *parser) wirthDeclaration() bool {
 	switch {
 	case p.accept("CONST"):
-		for more := true; more; more = p.at(identifier) && p.peek().kind == "=" {
+		for more := true; more; more = p.atNameBefore("=") {
 			p.list(p.constantDefinition)
 			p.endDeclaration()
 		}
-	case p.accept("VAR"), p.at(identifier) && p.peek().kind == identifier && p.acceptName("INT"):
+	case p.accept("VAR"), p.atNameBefore(identifier) && p.acceptName("INT"):
 		for _, name := range p.names() {
 			p.allocate(name, variable, 0)
 		}
 		p.endDeclaration()
 	case p.accept("PROCEDURE"):
-		if s := p.routineName(procedure); !p.at(";") {
-			s.routine.parameters = anyNumber
-		}
+		p.routineName(procedure)
 		p.routineBlock()
 	default:
 		return false
