@@ -64,7 +64,7 @@ func (p programFile) isImage() bool {
 // foreign returns an error if a file that was taken to be for its format, without
 // the user saying so, is plainly for another machine.
 func (p programFile) foreign() error {
-	if other, _, err := vm.Detect(p.path, p.data, formats...); err == nil && other != p.format && !p.isImage() {
+	if other, _, err := vm.Detect(p.path, p.data, formats...); err == nil && other.Name != p.format.Name && !p.isImage() {
 		return fmt.Errorf("%s is for %s, not %s", p.path, other.Name, p.format.Name)
 	}
 	return nil
