@@ -41,6 +41,7 @@ type Variable struct {
 	Values []int   // one, or the elements of an array
 	Memory *Memory // where it lives, if in a memory
 	Addr   int
+	Size   int // bytes in each value, which lie one after another; 0 means 2
 }
 
 // A View is a display of a machine's own: its processes, say, or its open files.

@@ -1,6 +1,7 @@
 package ir_test
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"github.com/retrovm/retrovm/vm"
@@ -159,7 +160,25 @@ type operator struct {
 	lower func(b *ir.Builder, x, y ir.Value) ir.Value
 }
 
-const firstComparison, firstOrdering = 11, 13
+const firstComparison, firstOrdering = 15, 17
+
+// floatOperator takes x as the bits of a float, and y as an integer. It refuses
+// to give an infinity or a NaN.
+func floatOperator(run func(x, y float32) float32, lower func(b *ir.Builder, x, y ir.Value) ir.Value) operator {
+	const exponent = 0xFF << 23
+	return operator{
+		func(x, y int64) int64 {
+			bits := math.Float32bits(run(math.Float32frombits(uint32(x)), float32(int32(y))))
+			refuse(bits&exponent != exponent)
+			return int64(bits)
+		},
+		func(b *ir.Builder, x, y ir.Value) ir.Value {
+			bits := lower(b, x, b.Float32(y))
+			b.Require(b.NotEqual(b.And(bits, b.Const(exponent)), b.Const(exponent)))
+			return bits
+		},
+	}
+}
 
 var operators = []operator{
 	{func(x, y int64) int64 { return x + y }, (*ir.Builder).Add},
@@ -173,6 +192,10 @@ var operators = []operator{
 	{func(x, y int64) int64 { refuse(uint64(y) < 64); return x << y }, (*ir.Builder).Shl},
 	{func(x, y int64) int64 { refuse(uint64(y) < 64); return int64(uint64(x) >> y) }, (*ir.Builder).Shr},
 	{func(x, y int64) int64 { refuse(uint64(y) < 64); return x >> y }, (*ir.Builder).Sar},
+	floatOperator(func(x, y float32) float32 { return x + y }, (*ir.Builder).AddFloat32),
+	floatOperator(func(x, y float32) float32 { return x - y }, (*ir.Builder).SubFloat32),
+	floatOperator(func(x, y float32) float32 { return x * y }, (*ir.Builder).MulFloat32),
+	floatOperator(func(x, y float32) float32 { return x / y }, (*ir.Builder).DivFloat32),
 	{func(x, y int64) int64 { return truth(x == y) }, (*ir.Builder).Equal},
 	{func(x, y int64) int64 { return truth(x != y) }, (*ir.Builder).NotEqual},
 	{func(x, y int64) int64 { return truth(x < y) }, (*ir.Builder).Less},

@@ -43,6 +43,22 @@ func (b *Builder) Shr(x, n Value) Value { return b.binary(form.Shr, x, n) }
 // Sar returns x>>n, with the sign shifted in.
 func (b *Builder) Sar(x, n Value) Value { return b.binary(form.Sar, x, n) }
 
+// AddFloat32 returns x+y, where each is the bits of a float32. As with the other
+// three, engines may differ in which NaN they return, so leave that to the handler.
+func (b *Builder) AddFloat32(x, y Value) Value { return b.binary(form.AddFloat, x, y) }
+
+// SubFloat32 returns x-y, where each is the bits of a float32.
+func (b *Builder) SubFloat32(x, y Value) Value { return b.binary(form.SubFloat, x, y) }
+
+// MulFloat32 returns x*y, where each is the bits of a float32.
+func (b *Builder) MulFloat32(x, y Value) Value { return b.binary(form.MulFloat, x, y) }
+
+// DivFloat32 returns x/y, where each is the bits of a float32.
+func (b *Builder) DivFloat32(x, y Value) Value { return b.binary(form.DivFloat, x, y) }
+
+// Float32 returns the bits of float32(int32(x)).
+func (b *Builder) Float32(x Value) Value { return b.binary(form.ToFloat, x, Value{}) }
+
 func (b *Builder) binary(code form.Code, x, y Value) Value {
 	return Value{b.recorder().Binary(code, x.ref, y.ref)}
 }

@@ -57,7 +57,7 @@ func (r Ref) IsConst() bool { return r.ID == Zero }
 // A Code says what an [Op] does.
 type Code uint8
 
-// The operations. Those up to Extend combine A and B as [Eval] does.
+// The operations. Those up to ToFloat combine A and B as [Eval] does.
 const (
 	Nop Code = iota
 	Add
@@ -72,6 +72,14 @@ const (
 	Shr
 	Sar
 	Extend // the low B bits of A, with their sign; B is 8, 16 or 32
+
+	// A float is the 32 bits of an IEEE single.
+	AddFloat
+	SubFloat
+	MulFloat
+	DivFloat
+	ToFloat // of the low 32 bits of A, with their sign
+
 	Test   // Yes if Cond holds, else No
 	Load   // from address A
 	Store  // the value B at address A
@@ -105,9 +113,25 @@ func Eval(code Code, a, b int64) int64 {
 		return a >> b
 	case Extend:
 		return a << (64 - b) >> (64 - b)
+	case AddFloat:
+		return Bits(Float(a) + Float(b))
+	case SubFloat:
+		return Bits(Float(a) - Float(b))
+	case MulFloat:
+		return Bits(Float(a) * Float(b))
+	case DivFloat:
+		return Bits(Float(a) / Float(b))
+	case ToFloat:
+		return Bits(float32(int32(a)))
 	}
 	panic("form: not an arithmetic operation")
 }
+
+// Float returns the float in the low bits of a value.
+func Float(v int64) float32 { return math.Float32frombits(uint32(v)) }
+
+// Bits returns a float as a value.
+func Bits(f float32) int64 { return int64(math.Float32bits(f)) }
 
 // An Op is one operation. Fields that its Code does not mention are zero.
 type Op struct {

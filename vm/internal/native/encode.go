@@ -85,6 +85,17 @@ const (
 	sar shiftOp = 7
 )
 
+// A floatOp is an instruction on the single-precision number in xmm0.
+type floatOp uint16
+
+const (
+	convert floatOp = 0x0F2A
+	addss   floatOp = 0x0F58
+	mulss   floatOp = 0x0F59
+	subss   floatOp = 0x0F5C
+	divss   floatOp = 0x0F5E
+)
+
 // An encoder appends instructions. Sizes count bytes, and are 8 where none is
 // given. Operands come destination first.
 type encoder struct{ code []byte }
@@ -241,6 +252,22 @@ func (e *encoder) swap(r register, size int) {
 		return
 	}
 	e.bytes(0x40|byte(size&8)|byte(r>>3), 0x0F, 0xC8|byte(r&7))
+}
+
+// float applies an instruction to the low 32 bits of registers, by way of xmm0
+// and xmm1. To convert, it takes y as an integer.
+func (e *encoder) float(op floatOp, to, x, y register) {
+	prefixed := func(prefix byte, opcode uint16, xmm, r register) {
+		e.bytes(prefix)
+		e.instruction(4, opcode, xmm, direct(r))
+	}
+	prefixed(0x66, 0x0F6E, 0, x) // movd
+	if op != convert {
+		prefixed(0x66, 0x0F6E, 1, y)
+		y = 1
+	}
+	prefixed(0xF3, uint16(op), 0, y)
+	prefixed(0x66, 0x0F7E, 0, to)
 }
 
 func (e *encoder) moveIf(c condition, to register, from operand) {

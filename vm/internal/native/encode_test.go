@@ -65,6 +65,8 @@ func TestInstructions(t *testing.T) {
 		{"rol r8w, 0x8", func(e *encoder) { e.swap(r8, 2) }},
 		{"bswap esi", func(e *encoder) { e.swap(rsi, 4) }},
 		{"bswap r12", func(e *encoder) { e.swap(r12, 8) }},
+		{"movd xmm0, r9d; movd xmm1, ecx; subss xmm0, xmm1; movd r10d, xmm0", func(e *encoder) { e.float(subss, r10, r9, rcx) }},
+		{"movd xmm0, r9d; cvtsi2ss xmm0, r9d; movd ebx, xmm0", func(e *encoder) { e.float(convert, rbx, r9, r9) }},
 		{"cmovl r8, rax", func(e *encoder) { e.moveIf(less, r8, direct(rax)) }},
 		{"cmovnle r8, rax", func(e *encoder) { e.moveIf(greater, r8, direct(rax)) }},
 		{"jnbe .-0x6", func(e *encoder) { e.jumpIf(belowEqual.not(), 0) }},

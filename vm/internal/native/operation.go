@@ -9,6 +9,7 @@ import (
 var (
 	aluOps   = [...]aluOp{form.Add: add, form.Sub: sub, form.And: and, form.Or: or, form.Xor: xor}
 	shiftOps = [...]shiftOp{form.Shl: shl, form.Shr: shr, form.Sar: sar}
+	floatOps = [...]floatOp{form.AddFloat: addss, form.SubFloat: subss, form.MulFloat: mulss, form.DivFloat: divss}
 )
 
 // compute puts an operation's result in a register, which may hold an operand.
@@ -23,6 +24,11 @@ func (c *compiler) compute(to register, op *form.Op) {
 		c.moveConst(to, int64(op.No))
 		c.moveConst(rax, int64(op.Yes))
 		c.moveIf(holds, to, direct(rax))
+	case code == form.ToFloat:
+		x := c.value(op.A, rax)
+		c.float(convert, to, x, x)
+	case code >= form.AddFloat:
+		c.float(floatOps[code], to, c.value(op.A, rax), c.value(op.B, rcx))
 	case code == form.Extend:
 		c.load(to, direct(c.value(op.A, to)), int(n/8), true)
 	case code == form.And && op.B.IsConst() && (n == 0xFF || n == 0xFFFF || n == 0xFFFFFFFF):

@@ -194,6 +194,7 @@ func (c *compiler) leave(e *form.Exit, last instruction) {
 var arithmetic = [...]opcode{
 	form.Add: add, form.Sub: sub, form.Mul: mul, form.Div: div, form.Rem: rem, form.And: and, form.Or: or,
 	form.Xor: xor, form.Shl: shl, form.Shr: shr, form.Sar: sar, form.Extend: extend,
+	form.AddFloat: addFloat, form.SubFloat: subFloat, form.MulFloat: mulFloat, form.DivFloat: divFloat, form.ToFloat: toFloat,
 }
 
 // translate returns the instruction for an operation.

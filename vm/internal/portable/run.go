@@ -46,6 +46,11 @@ const (
 	shr
 	sar
 	extend
+	addFloat
+	subFloat
+	mulFloat
+	divFloat
+	toFloat
 
 	// The condition of these two is that value a - value b + i, unsigned, is at most j.
 	test  // k if it holds, else n
@@ -162,6 +167,16 @@ func (e *Engine) Run(link int) int {
 				v[in.to&mask] = (a + in.i) >> ((v[in.b&mask] + in.j) & 63)
 			case extend:
 				v[in.to&mask] = (a + in.i) << (-in.j & 63) >> (-in.j & 63)
+			case addFloat:
+				v[in.to&mask] = form.Bits(form.Float(a+in.i) + form.Float(v[in.b&mask]+in.j))
+			case subFloat:
+				v[in.to&mask] = form.Bits(form.Float(a+in.i) - form.Float(v[in.b&mask]+in.j))
+			case mulFloat:
+				v[in.to&mask] = form.Bits(form.Float(a+in.i) * form.Float(v[in.b&mask]+in.j))
+			case divFloat:
+				v[in.to&mask] = form.Bits(form.Float(a+in.i) / form.Float(v[in.b&mask]+in.j))
+			case toFloat:
+				v[in.to&mask] = form.Bits(float32(int32(a + in.i)))
 
 			case test:
 				result := in.n

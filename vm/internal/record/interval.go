@@ -102,6 +102,8 @@ func resultRange(code form.Code, a, b form.Range) form.Range {
 		return corners()
 	case form.Extend:
 		return signedRange(int(b.Low))
+	case form.AddFloat, form.SubFloat, form.MulFloat, form.DivFloat, form.ToFloat:
+		return unsignedRange(32)
 	}
 	return anything
 }

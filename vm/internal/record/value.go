@@ -26,7 +26,7 @@ func (r *Recorder) Binary(code form.Code, a, b form.Ref) form.Ref {
 	if v, ok := r.fold(code, a, b); ok {
 		return v
 	}
-	if b.IsConst() {
+	if b.IsConst() && code < form.Extend {
 		if v, ok := r.reduce(code, a, b.Offset); ok {
 			return v
 		}
