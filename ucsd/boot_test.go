@@ -226,7 +226,7 @@ func TestBootSeek(t *testing.T) {
 func TestBootApple(t *testing.T) {
 	// The handler keeps S#, P# and I#, and loops as Apple's does.
 	const system = `.segment SYSTEM, 0, version=6|.proc 1, level=-1, locals=400|SLDC 1|LPA "up"|SLDC 0|SLDC 2|SLDC 0|SLDC 0|CSP UNITWRITE|CXP 1, 1|XIT|` +
-		".proc 2, level=0|LOD 1, 1|IND 9|LOD 1, 1|IND 8|LOD 1, 1|IND 11|again:|UJP again|RBP 0|.end|"
+		".proc 2, level=0, locals=2|LAO 1|CSP MARK|LOD 1, 1|IND 9|LOD 1, 1|IND 8|LOD 1, 1|IND 11|again:|UJP again|RBP 0|.end|"
 	user := func(body string) vm.Image {
 		return bootImage(t, system+".segment USER, 1, version=6|.proc 1|"+body+"|RBP 0|.end")
 	}
@@ -244,6 +244,18 @@ func TestBootApple(t *testing.T) {
 			return nil
 		}}},
 	)
+}
+
+// Apple's segment 0 has a second piece, at a distance that no file records.
+func TestBootSplitSystem(t *testing.T) {
+	const system = ".segment SYSTEM, 0, version=6|.proc 1, level=-1, locals=2|CXP 0, 2|XIT|.remote 2, 0x3000|.end|" +
+		`.segment "", 15|.proc 2, level=0|SLDC 42|XIT|.end`
+	vmtest.Run(t, ucsd.Format, vmtest.Case{Image: bootImage(t, system), Want: vmtest.Want{Check: func(m vm.Machine) error {
+		if s := m.Stack(); s[len(s)-1] != 42 {
+			return fmt.Errorf("stack %v, want 42 on top", s)
+		}
+		return nil
+	}}})
 }
 
 func TestBootBreakKey(t *testing.T) {

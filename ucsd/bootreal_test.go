@@ -107,6 +107,20 @@ func (s realSystem) corpusCases(t *testing.T, skip func(name string) bool) (case
 	return cases
 }
 
+// realCheck is like [vmtest.Run], but spares the time of translating a whole
+// compiler eagerly for each case.
+func realCheck(t *testing.T, cases ...vmtest.Case) {
+	for _, c := range cases {
+		t.Run(c.Name, func(t *testing.T) {
+			for _, engine := range vm.Engines() {
+				if err := vmtest.Check(t.Context(), c, vmtest.Options{Engine: engine}); err != nil {
+					t.Fatalf("on engine %v: %v", engine, err)
+				}
+			}
+		})
+	}
+}
+
 const (
 	bootEditorKeys = "e\niprogram t;\nbegin writeln(6*7.5:5:1, ' oops\b\b\b\bok') end.\n\x03qu"
 	bootAppend     = `program a; var f: file of integer; i: integer;
@@ -129,7 +143,7 @@ func (s realSystem) hostCase(t *testing.T) vmtest.Case {
 func TestBootRealUCSD(t *testing.T) {
 	s := realUCSD(t)
 	// Apple's cases need its units, or trip over a fault in this compiler's file variables.
-	vmtest.Run(t, ucsd.Format, s.corpusCases(t, func(name string) bool { return strings.HasPrefix(name, "apple-") && name != "apple-overflow" })...)
+	realCheck(t, s.corpusCases(t, func(name string) bool { return strings.HasPrefix(name, "apple-") && name != "apple-overflow" })...)
 	fast := s.program(t, "a compiler too fast for its clock", "program p;\n"+strings.Repeat("\n", 200)+"begin write(6*7) end.", "", nil, "42")
 	fast.Load = func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
 		var now time.Time
@@ -152,7 +166,7 @@ func TestBootRealUCSD(t *testing.T) {
 func TestBootRealApple(t *testing.T) {
 	s := realApple(t)
 	// Version 1.3 has no TREESEARCH for programs.
-	vmtest.Run(t, ucsd.Format, s.corpusCases(t, func(name string) bool { return name == "heap" })...)
+	realCheck(t, s.corpusCases(t, func(name string) bool { return name == "heap" })...)
 	third, err := volume.Parse(realAppleDisk(t, 3).Data)
 	if err != nil {
 		t.Fatal(err)
@@ -183,7 +197,7 @@ func TestBootRealGames(t *testing.T) {
 		{"03-OverUnder/overunder.text", "N\n5\n10\nN\n", "WANT TO TRY AGAIN? N\nCommand"},
 	} {
 		source := machinetest.ReadFile(t, machinetest.Outside(t, "apple-pascal-games", game.path))
-		vmtest.Run(t, ucsd.Format, s.program(t, filepath.Base(game.path), string(source), game.input, nil, game.want))
+		realCheck(t, s.program(t, filepath.Base(game.path), string(source), game.input, nil, game.want))
 	}
 }
 

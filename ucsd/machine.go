@@ -32,6 +32,8 @@ type Machine struct {
 	options options
 	system  system
 	alarm   func() // set by a system that sets the CPU's alarm
+	// placeInSyscom says that SYSCOM's JTAB and SEG hold the place of an error.
+	placeInSyscom bool
 
 	memory *vm.Memory       // code, frames and heap
 	stack  *vm.Stack[int16] // the evaluation stack, apart from memory
@@ -107,8 +109,10 @@ func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 func (m *Machine) copyRegisters() {
 	m.setWord(m.syscom+syscomBase, m.base.Get())
 	m.setWord(m.syscom+syscomFrame, m.frames.Pointer.Get())
-	m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
-	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
+	if !m.placeInSyscom {
+		m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
+		m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
+	}
 }
 
 // Pop takes a word from the evaluation stack. Like Push, PopReal and PushReal,
