@@ -60,9 +60,10 @@ func (d Dialect) table() (*vm.Table[*Machine], error) {
 // table12 takes every mode but 0 as a constant operand or as "not equal", and
 // has no REALs and no random files.
 var table12 = sync.OnceValue(func() *vm.Table[*Machine] {
+	variant := modeBits(variantBit, variantBit)
 	changes := []op{
-		multiplication.withConstant("mul.k", mode(variantBit, 0xFF)),
-		division.withConstant("div.k", mode(variantBit, 0xFF)),
+		multiplication.withConstant("mul.k", variant),
+		division.withConstant("div.k", variant),
 		setsDiffer(mode(2, 0xFF)),
 		oddOp(true),
 	}
