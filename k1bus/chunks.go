@@ -80,8 +80,8 @@ func (r *reader) list(what string) []byte {
 func splitChunks(image []byte) ([]Chunk, error) {
 	var chunks []Chunk
 	for r := (reader{data: image, within: "the image"}); r.more(); {
-		c := Chunk{Offset: r.offset, ID: r.byte("a chunk")}
-		if c.ID > maxChunkID {
+		c := Chunk{Offset: r.offset}
+		if c.ID = r.byte("a chunk"); c.ID > maxChunkID {
 			return chunks, refuse(c.Offset, "bad chunk: ID 0x%02X is over 0x7F, and no end mark (chunk 'D') came before it", c.ID)
 		}
 		if c.Data = r.list("the chunk"); r.err != nil {

@@ -162,6 +162,7 @@ func (m *Machine) enter(d *Driver, proc *Procedure, returnAddress int) {
 // leave returns. The result is all that the procedure has on the stack, so it
 // is where the caller wants it.
 func (m *Machine) leave(in *vm.Inst) {
+	m.cpu.Jump(in.Addr) // where the machine rests if the host is the caller
 	if in.Args[0] == Irpt {
 		m.leaveIrpt()
 		return

@@ -26,6 +26,7 @@ func (m *Machine) Boot(ctx context.Context) error {
 // Each call has a budget of [vm.Env.MaxSteps]. One that is cut off, by that or
 // by ctx, can be taken up with [Machine.Finish]. Otherwise the next call lets it
 // run until it returns or waits, for at most 65,536 steps, and then drops it.
+// A call that is cut off while the machine still boots has not begun: repeat it.
 // After a [vm.Fault] the machine can be inspected, and called again.
 //
 // Calls from several goroutines take turns. Step, Run and the methods that
@@ -119,7 +120,7 @@ func (m *Machine) makeWay(ctx context.Context) error {
 		return err
 	}
 	c := m.call
-	if c == nil {
+	if c == nil || c == m.main {
 		return nil
 	}
 	if !c.overdue {

@@ -19,8 +19,8 @@ type Object struct {
 	// argument from the host is zero.
 	Place vm.Place
 	Time  time.Duration
-	// Lost says that no variable leads to it, so that it can never be disposed.
-	// During a call, one that is only on the operand stack does not count as lost.
+	// Lost says that neither a variable nor the stack leads to it, so that it can
+	// never be disposed.
 	Lost bool
 }
 

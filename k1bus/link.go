@@ -20,8 +20,9 @@ func skipLabels(code []byte, addr int) int {
 // driverAt returns the driver that holds an address of the code.
 func (m *Machine) driverAt(addr int) *Driver { return m.drivers[addr/slotSize] }
 
-// procedureAt returns the procedure whose chunk holds an address, and its
-// driver, or nil.
+// procedureAt returns the procedure that holds an address, and its driver, or
+// nil. The byte before the code counts: a backtrace looks there for the call
+// when an interrupt has come before the first instruction.
 func (m *Machine) procedureAt(addr int) (*Driver, *Procedure) {
 	if addr < 0 || addr/slotSize >= len(m.drivers) {
 		return nil, nil
@@ -29,7 +30,7 @@ func (m *Machine) procedureAt(addr int) (*Driver, *Procedure) {
 	d := m.driverAt(addr)
 	offset, all := addr-d.base(), d.program.routines
 	i := sort.Search(len(all), func(i int) bool { return all[i].Offset+len(all[i].Code) > offset })
-	if i == len(all) || offset < all[i].header {
+	if i == len(all) || offset < all[i].Offset-1 {
 		return nil, nil
 	}
 	return d, all[i]

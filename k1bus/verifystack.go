@@ -1,6 +1,7 @@
 package k1bus
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/retrovm/retrovm/vm"
@@ -86,41 +87,63 @@ func (v *verifier) effect(in *vm.Inst) (takes, leaves shape) {
 	return use.takes, use.leaves
 }
 
-// checkStack follows every path through the procedure, visiting each reachable
-// instruction once. Paths can meet only at labels.
+// A flow is what is known of a procedure's stack at its labels, which is where
+// paths can meet.
+type flow struct {
+	*verifier
+	stacks map[int]shape // by index in the code
+	open   []int         // the labels that are reached, and not yet followed
+}
+
+// checkStack follows every path through the procedure, and visits each reachable
+// instruction once. It goes in the order of the code, so that paths which disagree
+// are reported, and not what comes of that further on.
 func (v *verifier) checkStack() error {
-	type path struct {
-		index int
-		stack shape
-	}
-	atLabel := map[int]shape{}
-	for paths := []path{{}}; len(paths) > 0; {
-		i, stack := paths[len(paths)-1].index, paths[len(paths)-1].stack
-		paths = paths[:len(paths)-1]
-		for goesOn := true; goesOn; i++ {
-			in := &v.code[i]
-			if in.Op.Code == opLabel {
-				if other, visited := atLabel[i]; visited && other != stack {
-					return v.refuse(in, "stack mismatch", "one path arrives with %v, another with %v", other, stack)
-				} else if visited {
-					break
-				}
-				atLabel[i] = stack
-			}
-			after, err := v.apply(in, stack)
-			if err != nil {
-				return err
-			}
-			if in.Op.Code != opAnd0 && in.Op.Code != opOr1 { // which jump with their operand
-				stack = after
-			}
-			if isJump(in.Op.Code) {
-				for _, label := range in.Args {
-					paths = append(paths, path{v.labels[label], stack})
-				}
-			}
-			stack, goesOn = after, in.Op.Code != opJp && in.Op.Code != opRet
+	f := flow{verifier: v, stacks: map[int]shape{0: ""}, open: []int{0}}
+	for len(f.open) > 0 {
+		slices.Sort(f.open)
+		first := f.open[0]
+		f.open = f.open[1:]
+		if err := f.follow(first); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+// follow checks the instructions from index i up to the next label.
+func (f *flow) follow(i int) error {
+	for stack := f.stacks[i]; ; i++ {
+		in := &f.code[i]
+		after, err := f.apply(in, stack)
+		if err != nil {
+			return err
+		}
+		if in.Op.Code != opAnd0 && in.Op.Code != opOr1 { // which jump with their operand
+			stack = after
+		}
+		if isJump(in.Op.Code) {
+			for _, label := range in.Args {
+				if err := f.reach(f.labels[label], stack); err != nil {
+					return err
+				}
+			}
+		}
+		if in.Op.Code == opJp || in.Op.Code == opRet {
+			return nil
+		}
+		if stack = after; f.code[i+1].Op.Code == opLabel {
+			return f.reach(i+1, stack)
+		}
+	}
+}
+
+func (f *flow) reach(i int, stack shape) error {
+	switch known, reached := f.stacks[i]; {
+	case !reached:
+		f.stacks[i], f.open = stack, append(f.open, i)
+	case known != stack:
+		return f.refuse(&f.code[i], "stack mismatch", "one path arrives with %v, another with %v", known, stack)
 	}
 	return nil
 }
