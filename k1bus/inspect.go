@@ -121,7 +121,7 @@ func (m *Machine) locals(frame vm.Frame) []vm.Variable {
 	}
 	variables := make([]vm.Variable, len(proc.variables))
 	for i, t := range proc.variables {
-		v := vm.Variable{Name: localName(proc, i), Memory: m.regions[frameRegion], Addr: frame.Pointer + localOffset(i)}
+		v := vm.Variable{Name: localName(proc, i), Memory: m.regions[frameRegion], Addr: frame.Pointer + localOffset(i), Size: int(t.width())}
 		if k := slices.IndexFunc(named, func(l vm.Local) bool { return l.Offset == i }); k >= 0 {
 			v.Name = named[k].Name
 		}
