@@ -15,6 +15,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/term"
 
+	"github.com/retrovm/retrovm/cornerstone"
+	"github.com/retrovm/retrovm/internal/machinetest"
 	"github.com/retrovm/retrovm/vm/screen"
 )
 
@@ -244,4 +246,17 @@ func TestUnknownTerminal(t *testing.T) {
 	s := sit(t, command(t, "retrovm-probe", showsKeys, "--dir", "."), "TERM=no-such-terminal")
 	s.see(`TERM="no-such-terminal"`, "--screen needs no terminal")
 	s.leave(1)
+}
+
+// A Cornerstone program polls for its keys, and gets them as a PC sends them.
+func TestTerminalEditsALine(t *testing.T) {
+	t.Parallel()
+	source := machinetest.ReadFile(t, machinetest.CorpusDir(t, cornerstone.Format, "keyboard", "prog.cas"))
+	s := sit(t, command(t, "retrovm", string(source), "--machine", "cornerstone"))
+	s.see(enterScreen, "gated")
+	s.press("ac\x1b[Db\r")
+	s.see("[abc]")
+	s.press("\x1d")
+	s.see(leaveScreen, "[abc] 3\r\n")
+	s.leave(0)
 }
