@@ -19,7 +19,7 @@ var volumeExtensions = []string{".vol", ".dsk", ".po", ".do", ".2mg"}
 // isVolume goes by the content, and by the name only to choose which error to give.
 func isVolume(image vm.Image) bool {
 	named := slices.Contains(volumeExtensions, strings.ToLower(path.Ext(image.Name)))
-	return (named || volume.IsImage(image.Data)) && sniffCodefile(image.Data) == vm.NoMatch
+	return volume.IsImage(image.Data) || named && sniffCodefile(image.Data) == vm.NoMatch
 }
 
 func sniffImage(data []byte) vm.Match {
