@@ -80,6 +80,7 @@ func TestFiles(t *testing.T) {
 		inFolder(nil, folder{"a.text": "hi\n"}, leaves("a .TEXT file is plain", textFile+rewrite("a.text")+writeLine("hi")+closeLock+"NOP")),
 		inFolder(nil, folder{"a": "hi\r"}, leaves("other files are raw", textFile+rewrite("a")+writeLine("hi")+closeLock+"NOP")),
 		prints("bytes above 127 come back", textFile+rewrite("a.text")+writeLine("\xC8")+closeLock+reset("a.text")+printLines, "[\xC8]"),
+		inFolder(folder{"a.text": "x", "a": "x"}, nil, leaves("the window past the end", textFile+reset("a.text")+get+window+closeNormal+reset("a")+get+window+"NOP", 0, 'x')),
 		inFolder(folder{"a": "x\ry\x00z"}, nil, prints("NUL ends a raw text", textFile+reset("a")+printLines, "[x][y]")),
 		inFolder(folder{"a.text": "old"}, folder{"a.text": "old"}, leaves("an unlocked REWRITE changes nothing", textFile+rewrite("a.text")+writeLine("new")+closeNormal+"NOP")),
 		inFolder(folder{"a.text": "old"}, folder{"a.text": "old"}, faults("nor does a fault", textFile+rewrite("a.text")+writeLine("new")+"CSP HALT", 14, "halt")),

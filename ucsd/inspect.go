@@ -95,3 +95,18 @@ func (m *Machine) showSegments() vm.Record {
 		vm.RowsField("segments", rows),
 	}
 }
+
+// placeSymbols gives tools the source and the labels of a segment in memory.
+func (m *Machine) placeSymbols(segment int) {
+	m.symbols = vm.Symbols{}
+	image := m.resident[segment]
+	if image.symbols == nil {
+		return
+	}
+	m.symbols.Files = image.symbols.Files
+	for _, label := range image.symbols.Labels {
+		if offset := label.Addr - image.origin; offset >= 0 && offset < len(image.code) {
+			m.symbols.Labels = append(m.symbols.Labels, vm.Label{Addr: m.residentWord(segment, residentStart) + offset, Name: label.Name})
+		}
+	}
+}

@@ -48,6 +48,7 @@ type Machine struct {
 
 	residency *vm.Memory                 // where each segment lies, and how many use it
 	resident  [maxSegments]*segmentImage // what was last put there
+	symbols   vm.Symbols                 // those of the main segment, whose place is known from the start
 	syscom    int                        // the address of SYSCOM, fixed before the first step
 	units     [maxUnit + 1]Unit
 	transfer  []byte    // the buffer of unit I/O
@@ -96,7 +97,7 @@ func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 	m.heap = cpu.NewRegister("NP")
 	m.reserve = cpu.NewRegister("reserve")
 	m.residency = cpu.NewMemory(vm.MemoryConfig{Size: maxSegments * residencySize})
-	cpu.SetCode(cpu.NewCode(m.memory, nil))
+	cpu.SetCode(cpu.NewCode(m.memory, &m.symbols))
 	for number, u := range o.units {
 		m.units[number] = u
 	}

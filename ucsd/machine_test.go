@@ -128,6 +128,7 @@ func TestInspection(t *testing.T) {
 	}
 	globals := core.Locals(m.Backtrace()[2])
 	got = append(got, fmt.Sprint(len(globals), len(globals[32].Values)))
+	got = append(got, core.Locate(core.Symbols().Labels[0].Addr).Procedure+" "+core.Symbols().Labels[0].Name)
 	for _, view := range core.Views() {
 		for line := range strings.Lines(view.Show().String()) {
 			if words := strings.Fields(line); strings.Contains(line, "TEST") || strings.ContainsAny(line, ".V") {
@@ -137,7 +138,7 @@ func TestInspection(t *testing.T) {
 	}
 	want := []string{
 		"OVERLAY.2+1 XIT", "OVERLAY.1+5 CLP 2", "TEST.1+52 CXP 7, 1",
-		"param1[5]", "local2[6]", "33 970",
+		"param1[5]", "local2[6]", "33 970", "TEST.1 exit",
 		"segments TEST 1", "segments OVERLAY 1", "files out.text 4",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {

@@ -15,27 +15,31 @@ const (
 
 // getCharacter is GET on a text file.
 func (h *host) getCharacter(f *fib) {
-	c := h.nextCharacter(f)
+	c, ok := h.nextCharacter(f)
 	if f.state != ahead {
 		f.state = fresh
 	}
-	f.char, f.eoln = c, c == endOfLine || c == 0
-	if f.eoln {
-		f.char, f.eof = ' ', f.eof || c == 0
+	f.eoln = c == endOfLine || c == 0
+	f.eof = f.eof || c == 0
+	switch {
+	case ok && f.eoln:
+		f.char = ' '
+	case ok, f.file.form == linesForm: // past its end, the NULs of a .TEXT file's last page
+		f.char = c
 	}
 }
 
-// nextCharacter returns 0 at the end of the file.
-func (h *host) nextCharacter(f *fib) byte {
+// nextCharacter returns 0 and false where there is none.
+func (h *host) nextCharacter(f *fib) (c byte, ok bool) {
 	file := f.file
 	if file.unit != 0 {
 		if f.reads++; f.reads > maxFileSize {
 			systemIOError.raisef("unit %d has sent %d characters to one READ", file.unit, maxFileSize)
 		}
 		if p := h.buffer(1); h.deviceDone(f, h.units[file.unit].Read(p, 0, 0)) {
-			return p[0]
+			return p[0], true
 		}
-		return 0
+		return 0, false
 	}
 	for file.blanks <= 0 && file.position < len(file.data) {
 		c := file.data[file.position]
@@ -45,14 +49,14 @@ func (h *host) nextCharacter(f *fib) byte {
 			file.blanks = int(file.data[file.position]) - indentBias
 			file.position++
 		case c != 0 || file.form != linesForm: // NULs fill the pages of a .TEXT file
-			return c
+			return c, true
 		}
 	}
 	if file.blanks > 0 {
 		file.blanks--
-		return ' '
+		return ' ', true
 	}
-	return 0
+	return 0, false
 }
 
 // popTextFIB begins a service that reads text: the window then holds the next
