@@ -132,6 +132,6 @@ func (b *booted) readExternals(from extent) map[int]string {
 	const maxBlocks = 128 // of link information: as much as the largest segment
 	start := from.block + wholeBlocks(from.size)/blockSize
 	_, end := b.fileAt(from)
-	l, _ := parseLinks(b.readBlocks(from.unit, start, min(max(end-start, 1), maxBlocks)*blockSize))
-	return l.externals
+	externals, _ := parseLinks(b.readBlocks(from.unit, start, min(max(end-start, 1), maxBlocks)*blockSize))
+	return externals
 }

@@ -154,7 +154,7 @@ func (l *codefileLister) listSegment(s *Segment) {
 		switch {
 		case listed[p.number] || s.isContinuation():
 		case p.kind == externalProcedure:
-			l.directive(fmt.Sprintf(".external %d", p.number), s.links.externals[p.number])
+			l.directive(fmt.Sprintf(".external %d", p.number), s.externals[p.number])
 		default:
 			l.Linef(".remote %d, %d", p.number, wordAt(s.Code, len(s.Code)-2-2*p.number))
 		}
@@ -180,7 +180,7 @@ func (l *codefileLister) listProcedure(s *Segment, p procedure) {
 func (p *Program) calleeName(from *Segment, in *vm.Inst) string {
 	if in.Op.Code != opCXP {
 		if len(in.Op.Operands) == 1 && in.Op.Operands[0].Name == "procedure" && in.Op.Code != opCSP {
-			return from.links.externals[in.Args[0]]
+			return from.externals[in.Args[0]]
 		}
 		return ""
 	}
@@ -190,7 +190,7 @@ func (p *Program) calleeName(from *Segment, in *vm.Inst) string {
 	case number == systemSegment && procedure < len(systemServices):
 		return systemServices[procedure].name
 	case s != nil:
-		return cmp.Or(s.links.externals[procedure], s.title()+"."+strconv.Itoa(procedure))
+		return cmp.Or(s.externals[procedure], s.title()+"."+strconv.Itoa(procedure))
 	case procedure < len(unit.services):
 		return strings.TrimSpace(unit.name + " " + unit.services[procedure].name)
 	}

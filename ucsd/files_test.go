@@ -98,6 +98,7 @@ func TestFiles(t *testing.T) {
 		leaves("one new file twice", textFile+rewrite("a")+"LAO 100|LAO 150|LDCI -1|CXP 0, 3|"+`LAO 100|LSA "A"|SLDC 0|SLDC 0|CXP 0, 5|`+result+"NOP", 11),
 		faults("the message names the file", textFile+reset("Lost.Text")+"CSP IOCHECK", 10, "I/O error: file not found: Lost.Text"),
 		inFolder(folder{"n": "x\n"}, nil, faults("and that of a bad number", textFile+reset("n")+aFile+"LAO 3|CXP 0, 12|CSP IOCHECK", 10, "bad input format: a number is expected in n")),
+		leaves("SYSTEM.MISCINFO has the screen's size", untypedFile+reset("*system.miscinfo")+blockIO(1, 0, 1)+"LDO 637|LDO 638", 1, 24, 80),
 		prints("CONSOLE:", textFile+rewrite("console:")+writeLine("hi")+closeLock+"NOP", "hi\n"),
 		typing("hi\n", prints("#2:", textFile+reset("#2:")+printLines, "[hi]")),
 	)

@@ -110,7 +110,7 @@ func (h *host) open(t title, old bool, recordSize int) (*file, error) {
 	if !old {
 		return f, h.checkNewFile(t.name)
 	}
-	data, err := h.readHostFile(t.name)
+	data, err := h.readOldFile(t.name)
 	if err != nil {
 		return nil, err
 	}
@@ -136,6 +136,17 @@ func (h *host) checkNewFile(name string) error {
 		return err
 	}
 	return nil
+}
+
+// readOldFile stands in for SYSTEM.MISCINFO if the folder has none. Programs read
+// it for the terminal's control codes, and it is a copy of SYSCOM.
+func (h *host) readOldFile(name string) ([]byte, error) {
+	if strings.EqualFold(name, "SYSTEM.MISCINFO") {
+		if _, err := h.cpu.Env().Files.Stat(name); errors.Is(err, fs.ErrNotExist) {
+			return append(bytes.Clone(h.memory.Bytes(h.syscom, syscomSize)), make([]byte, blockSize-syscomSize)...), nil
+		}
+	}
+	return h.readHostFile(name)
 }
 
 func (h *host) readHostFile(name string) ([]byte, error) {

@@ -71,7 +71,7 @@ func describeCodefile(image vm.Image) (vm.Record, error) {
 				vm.NumberField("parameter_bytes", p.parameters),
 				vm.NumberField("local_bytes", p.locals),
 				vm.NumberField("code_bytes", p.table-p.entry),
-				vm.TextField("name", s.links.externals[p.number]),
+				vm.TextField("name", s.externals[p.number]),
 			})
 		}
 	}
@@ -135,7 +135,7 @@ func (p *Program) neededUnits() []string {
 func (p *Program) externals() []string {
 	var names []string
 	for _, s := range p.Segments {
-		for _, name := range s.links.externals {
+		for _, name := range s.externals {
 			names = append(names, name)
 		}
 	}

@@ -3,7 +3,6 @@ package ucsd
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/retrovm/retrovm/ucsd/internal/console"
@@ -113,10 +112,11 @@ func (p *Program) checkRunnable() error {
 func (p *Program) unlinkedUnits() []string {
 	var units []string
 	for _, s := range p.Segments {
-		units = append(units, s.links.units...)
+		if s.kind == unitSegment && len(s.Code) == 0 {
+			units = append(units, s.Name)
+		}
 	}
-	slices.Sort(units)
-	return slices.Compact(units)
+	return units
 }
 
 // begin lays out memory afresh and calls the main program.

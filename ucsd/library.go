@@ -187,12 +187,12 @@ func (h *host) readCodefile(name string) *Program {
 
 // image returns the segment with Go bound to the library routines that it lacks.
 func (s *Segment) image(symbols *vm.Symbols) *segmentImage {
-	image := &segmentImage{name: s.Name, code: s.Code, dataSize: s.dataSize, externals: s.links.externals, symbols: symbols, origin: s.offset}
+	image := &segmentImage{name: s.Name, code: s.Code, dataSize: s.dataSize, externals: s.externals, symbols: symbols, origin: s.offset}
 	var bound map[int]routine
 	for _, p := range s.procedures {
 		switch {
 		case p.kind == externalProcedure:
-			put(&bound, p.number, libraryRoutine(s.links.externals[p.number]))
+			put(&bound, p.number, libraryRoutine(s.externals[p.number]))
 		case p.kind == nativeProcedure && strings.HasPrefix(string(s.Code[p.entry:min(p.entry+len(decopsTag), p.table)]), decopsTag):
 			put(&bound, p.number, (*Machine).decops)
 		}

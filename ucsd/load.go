@@ -56,7 +56,7 @@ type Segment struct {
 	kind       segmentKind
 	dataSize   int // in bytes, of a data segment
 	procedures []procedure
-	links      links
+	externals  map[int]string // the names of the procedures that the linker is to supply
 }
 
 // A segmentKind says what the linker has yet to do with a segment.

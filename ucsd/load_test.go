@@ -51,7 +51,8 @@ func TestParseErrors(t *testing.T) {
 }
 
 func TestLoading(t *testing.T) {
-	const unitReference = `.blocks|.byte "STACKS  "|.word 1, 1, 9, 0|.fill 32, 7|.fill 16`
+	// Nine places refer to a global, and then procedure 2 is FWRITERE.
+	const links = `.blocks|.byte "DEPTH   "|.word 3, 1, 9, 0|.fill 32, 7|.byte "FWRITERE"|.word 9, 2, 5, 0|.fill 16`
 	refused := func(name, statements, words string) vmtest.Case {
 		return vmtest.Case{Name: name, Asm: lines(statements), Want: vmtest.Want{Fault: words}}
 	}
@@ -62,9 +63,14 @@ func TestLoading(t *testing.T) {
 		vmtest.Case{Name: "the II.0 compiler's comment", Asm: lines(smallest + ".header 256, 'C', 'o', 'p', 'y'|.header 288, 'x'")},
 		vmtest.Case{Name: "no padding", Asm: lines(smallest + ".length 528")},
 		vmtest.Case{Name: "I.5's opcodes in a string or a case table", Asm: lines(`.segment MAIN, 1|.proc 1|LSA "\xA7"|XJP 0, 0|UJP exit|.word 0xA7A7|exit: RBP 0`)},
+		vmtest.Case{
+			Name: "references in the link information",
+			Asm:  lines(".segment MAIN, 1, kind=host|.proc 1|" + output + reals(2) + noResult + "CGP 2|RBP 0|.external 2|" + links),
+			Want: vmtest.Want{Output: " 2.00000"},
+		},
 		refused("a library", ".segment UNIT, 25, kind=intrinsic|.proc 1|RNP 0", "no main program"),
 		refused("a native program", ".segment MAIN, 1|.native 1|.byte 0x60", "not p-code but native"),
-		refused("an unlinked unit", ".segment MAIN, 1, kind=host|.proc 1|RBP 0|"+unitReference, `uses the unit "STACKS", which has not been linked in`),
+		refused("an unlinked unit", smallest+".data STACKS, 7, kind=unit", `uses the unit "STACKS", which has not been linked in`),
 		refused("too many globals", ".segment MAIN, 1|.proc 1, locals=65000|RBP 0", "cannot start the program: stack overflow"),
 	)
 }
