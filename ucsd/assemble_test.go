@@ -28,9 +28,9 @@ L0:
 00004:  CXP 0, 19                   ; FWRITESTRING
 00007:  CXP 31, 4                   ; PASCALIO FWRITEREAL
 00010:  FJP L0
-00012:  FJP L0, 2
+00012:  FJP L0, -12
 00014:  XJP 1, 2
-00020:  UJP exit
+00020:  UJP exit, -4
         .cases L0, exit
 exit:
 00026:  RBP 0
@@ -68,7 +68,7 @@ func TestOddCodefilesRoundTrip(t *testing.T) {
 	for name, statements := range map[string]string{
 		"junk in the padding":      ".segment A, 1|.proc 1|.byte 179, 1, 0, 5, 0|.byte 179, 1, 9, 5, 0|RBP 0|.byte 7|.end|.byte 1, 2|.padding|.byte 3|.header 400, 1",
 		"a wide small operand":     ".segment A, 1|.proc 1|.byte 202, 0x80, 1|RBP 0",
-		"jumps to anywhere":        ".segment A, 1|.proc 1|.jumps -5, 3000, 1|UJP -10|UJP 3000|UJP -3|UJP -100|UJP 100|RBP 0",
+		"jumps to anywhere":        ".segment A, 1|.proc 1|.jumps -5, 3000, 1|UJP -10|UJP 3000|UJP -2|UJP -3|UJP -100|UJP 100|RBP 0",
 		"a case table cut short":   ".segment A, 1|.proc 1|XJP 0, 100|UJP 0|RBP 0",
 		"a jump into a case table": ".segment A, 1|.proc 1|UJP 10|XJP 0, 1|UJP 11|.cases 10, 12|RBP 0",
 		"shared blocks":            smallest + ".header 8, 1, 0, 16, 0",
@@ -93,19 +93,19 @@ func TestAssemblyErrors(t *testing.T) {
 	assembled(t, backwardJumps(60))
 	assembled(t, procedure+".fill 65520")
 	for statements, want := range map[string]string{
-		"NOP":                           "1:1: NOP needs a .segment and a .proc",
-		".proc 1":                       "1:1: .proc needs a .segment",
-		".segment LONGNAMES, 1":         "1:10: the text has 9 characters",
-		".segment A, 1, size=3":         "1:16: unknown setting",
-		smallest + ".data B, 2, slot=1": "slot 1 of the segment dictionary is already taken",
-		smallest + ".proc 1":            "already has a procedure 1",
-		procedure + "UJP nowhere":       "nowhere",
-		procedure + "here: UJP here, 1": "entry 1 of the jump table does not lead to here",
-		procedure + "LDL 32768":         "out of range",
-		procedure + ".fill 65522":       "the segment has 65536 bytes",
-		backwardJumps(61):               "jump table is full",
-		".segment A, 1|.proc 256":       "out of range",
-		".header 511, 1, 2":             "out of range",
+		"NOP":                             "1:1: NOP needs a .segment and a .proc",
+		".proc 1":                         "1:1: .proc needs a .segment",
+		".segment LONGNAMES, 1":           "1:10: the text has 9 characters",
+		".segment A, 1, size=3":           "1:16: unknown setting",
+		smallest + ".data B, 2, slot=1":   "slot 1 of the segment dictionary is already taken",
+		smallest + ".proc 1":              "already has a procedure 1",
+		procedure + "UJP nowhere":         "nowhere",
+		procedure + "here: UJP here, -10": "the entry at -10 from JTAB does not lead to here",
+		procedure + "LDL 32768":           "out of range",
+		procedure + ".fill 65522":         "the segment has 65536 bytes",
+		backwardJumps(61):                 "jump table is full",
+		".segment A, 1|.proc 256":         "out of range",
+		".header 511, 1, 2":               "out of range",
 		procedure + "LSA " + strings.Repeat("1, ", 255) + "1": "out of range",
 	} {
 		_, err := ucsd.Format.Assemble(vm.Source{Name: "test.s", Text: []byte(lines(statements))})

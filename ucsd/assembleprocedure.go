@@ -91,19 +91,20 @@ func (w *codefileWriter) procedureStatement(s *asm.Statement) (done bool) {
 func (w *codefileWriter) target(arg asm.Arg) int { return w.EvalIn(arg, -memorySize, memorySize) }
 
 // emitJump goes through the jump table unless the target is near. A second
-// operand chooses among entries with the same target, counting from 1. A negative
-// target is the offset from JTAB as it stands in the code.
+// operand chooses the entry, by its offset from JTAB. Such an offset may also
+// stand alone.
 func (w *codefileWriter) emitJump(s *asm.Statement) {
 	args, jumps := w.Args(s, 1, 2), w.procedure.jumps
 	arg := args[0]
 	operand := w.EvalIn(arg, math.MinInt8, memorySize)
 	switch {
 	case len(args) == 2:
-		entry := w.EvalIn(args[1], 1, maxJumpEntries) - 1
-		if entry >= len(jumps) || jumps[entry] != operand {
-			w.Errorf(args[1], "entry %d of the jump table does not lead to %s", entry+1, arg.Text)
+		offset, p := w.EvalIn(args[1], math.MinInt8, -1), w.procedure.procedure
+		p.exit, _ = w.Lookup(exitLabel)
+		if target, ok := p.farTarget(jumps, offset); !ok || target != operand {
+			w.Errorf(args[1], "the entry at %d from JTAB does not lead to %s", offset, arg.Text)
 		}
-		operand = firstJumpEntry - 2*entry
+		operand = offset
 	case operand >= 0 && !isNear(w.Here(), operand):
 		entry := slices.Index(jumps, operand)
 		if entry < 0 {
@@ -132,4 +133,23 @@ func (w *codefileWriter) addJumpEntry(at asm.Arg, target int) (entry int) {
 	}
 	p.jumps = append(p.jumps, target)
 	return len(p.jumps) - 1
+}
+
+// farTarget returns where a jump through the word at an offset from JTAB leads,
+// given the jump table. The cross compiler also jumps through the attributes.
+func (p procedure) farTarget(jumps []int, offset int) (target int, ok bool) {
+	switch entry, inTable := jumpEntry(offset); {
+	case offset == entryAttribute:
+		return p.entry, true
+	case offset == exitAttribute:
+		return p.exit, true
+	case inTable && entry < len(jumps):
+		return jumps[entry], true
+	}
+	return 0, false
+}
+
+// jumpEntry returns the index in the jump table of the word at an offset from JTAB.
+func jumpEntry(offset int) (entry int, ok bool) {
+	return (firstJumpEntry - offset) / 2, offset <= firstJumpEntry && offset%2 == 0
 }

@@ -88,7 +88,6 @@ func (b *booted) enterAppleHandler(e executionError) {
 		m.setWord(m.syscom+syscomDirectory, nilPointer)
 	}
 	b.enterHandler()
-	m.placeInSyscom = true
 	m.setWord(m.syscom+syscomDictionary, int(segment))
 	m.setWord(m.syscom+syscomAttributes, int(procedure))
 	m.setWord(m.syscom+syscomErrorAddress, offset)
@@ -125,6 +124,6 @@ func (b *booted) reset() {
 	m.stack.Drop(m.stack.Len())
 	m.frames.Pointer.Set(0)
 	m.attributes.Set(0)
-	b.stuckSince, m.placeInSyscom = 0, false
+	b.stuckSince = 0
 	b.start(system, entry.Block)
 }

@@ -67,7 +67,7 @@ func (m *Machine) call(segment, procedure int) {
 		}
 	}()
 	if entered = m.callResident(segment, procedure, top); entered {
-		m.copyRegisters()
+		m.copyFramePointer()
 	}
 }
 

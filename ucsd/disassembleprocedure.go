@@ -47,9 +47,14 @@ func (l *procedureLister) survey() {
 			}
 		}
 		cases = caseCount(&in)
-		if entry, ok := jumpEntry(&in); ok {
+		if !isJump(&in) {
+			continue
+		}
+		if entry, ok := jumpEntry(in.Args[0]); ok {
 			entries = max(entries, entry+1)
-		} else if isJump(&in) {
+		} else if target, ok := l.farTarget(nil, in.Args[0]); ok {
+			targets = append(targets, target)
+		} else {
 			targets = append(targets, in.Args[0])
 		}
 	}
@@ -79,14 +84,6 @@ func (l *procedureLister) canLabel(addr int) bool {
 
 func isJump(in *vm.Inst) bool {
 	return len(in.Op.Operands) == 1 && (in.Op.Operands[0].Name == nearTarget.Name || in.Op.Operands[0].Name == tableEntry.Name)
-}
-
-// jumpEntry returns the index in the jump table through which an instruction jumps.
-func jumpEntry(in *vm.Inst) (entry int, ok bool) {
-	if !isJump(in) || in.Args[0] > firstJumpEntry || in.Args[0]%2 != 0 {
-		return 0, false
-	}
-	return (firstJumpEntry - in.Args[0]) / 2, true
 }
 
 func (l *procedureLister) name(addr int) string {
@@ -132,13 +129,16 @@ func (l *procedureLister) listCode(from, to int) {
 // farJump writes a jump through the table with its label, and with its entry
 // unless the assembler will choose the same.
 func (l *procedureLister) farJump(in *vm.Inst, _ func(int) string) string {
-	entry, ok := jumpEntry(in)
-	if !ok || entry >= len(l.jumps) {
+	if !isJump(in) {
 		return ""
 	}
-	target := l.jumps[entry]
-	if isNear(in.Addr, target) || slices.Index(l.jumps, target) != entry {
-		return fmt.Sprintf("%s %s, %d", in.Op.Name, l.name(target), entry+1)
+	offset := in.Args[0]
+	target, ok := l.farTarget(l.jumps, offset)
+	switch first := slices.Index(l.jumps, target); {
+	case !ok:
+		return ""
+	case isNear(in.Addr, target) || first < 0 || offset != firstJumpEntry-2*first:
+		return fmt.Sprintf("%s %s, %d", in.Op.Name, l.name(target), offset)
 	}
 	return in.Op.Name + " " + l.name(target)
 }

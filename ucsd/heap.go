@@ -40,7 +40,7 @@ func (m *Machine) markHeap(*vm.Inst) {
 	pointer, top := m.popAddress(), m.heapTop()
 	m.setWord(pointer, top)
 	m.setHeapTop(top)
-	m.copyRegisters()
+	m.copyFramePointer()
 }
 
 func (m *Machine) releaseHeap(*vm.Inst) { m.setHeapTop(m.word(m.popAddress())) }

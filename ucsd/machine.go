@@ -32,8 +32,6 @@ type Machine struct {
 	options options
 	system  system
 	alarm   func() // set by a system that sets the CPU's alarm
-	// placeInSyscom says that SYSCOM's JTAB and SEG hold the place of an error.
-	placeInSyscom bool
 
 	memory *vm.Memory       // code, frames and heap
 	stack  *vm.Stack[int16] // the evaluation stack, apart from memory
@@ -104,16 +102,17 @@ func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 	return m, nil
 }
 
-// copyRegisters brings SYSCOM's copies up to date. That is done when a program
-// starts, loads a segment or marks the heap, which serves the editors that size
-// their buffers from LASTMP.
+// copyFramePointer brings LASTMP up to date, from which editors size their
+// buffers. It is enough to do so when a segment is loaded or the heap is marked.
+func (m *Machine) copyFramePointer() { m.setWord(m.syscom+syscomFrame, m.frames.Pointer.Get()) }
+
+// copyRegisters brings all of SYSCOM's copies up to date. It is not for segment
+// loads: Apple's error handler makes one while JTAB and SEG hold the error's place.
 func (m *Machine) copyRegisters() {
 	m.setWord(m.syscom+syscomBase, m.base.Get())
-	m.setWord(m.syscom+syscomFrame, m.frames.Pointer.Get())
-	if !m.placeInSyscom {
-		m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
-		m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
-	}
+	m.copyFramePointer()
+	m.setWord(m.syscom+syscomAttributes, m.attributes.Get())
+	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
 }
 
 // Pop takes a word from the evaluation stack. Like Push, PopReal and PushReal,
