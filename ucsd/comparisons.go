@@ -113,10 +113,9 @@ func (m *Machine) lowerCompareBooleans(b *ir.Builder, _ *vm.Inst, _ outcome) (x,
 // lowerCompareReals uses that reals are ordered as their signs and magnitudes are.
 func (m *Machine) lowerCompareReals(b *ir.Builder, _ *vm.Inst, _ outcome) (x, y ir.Value) {
 	pop := func() ir.Value {
-		bits := b.PopValue(m.stack, 4)
-		magnitude := b.Unsigned(bits, 31)
-		b.RequireRange(magnitude, 0, largestRealBits)
-		return b.Select(b.Equal(bits, magnitude), magnitude, lowerNegate(b, magnitude))
+		bits := m.lowerPopReal(b)
+		b.RequireRange(magnitude(b, bits), 0, largestRealBits)
+		return withSignOf(b, bits, magnitude(b, bits))
 	}
 	y = pop()
 	return pop(), y

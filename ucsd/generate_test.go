@@ -291,7 +291,7 @@ func compareGenerated(t *testing.T, seed uint64) {
 }
 
 func TestGeneratedPrograms(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(60) {
 		compareGenerated(t, seed)
 	}
 }

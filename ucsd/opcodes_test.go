@@ -83,6 +83,8 @@ func realCases() (cases []vmtest.Case) {
 		{reals(1, 0.25) + "SBR", 0.75},
 		{reals(1.5, -4) + "MPR", -6},
 		{reals(0, -4) + "MPR", 0},
+		{reals(-4, 4) + "ADR", 0},
+		{reals(0, -4) + "DVR", 0},
 		{reals(1, 3) + "DVR", 1.0 / 3},
 		{reals(2) + "NGR", -2},
 		{reals(0) + "NGR", 0},
@@ -106,6 +108,8 @@ func realCases() (cases []vmtest.Case) {
 		{reals(1e30) + "SQR", "overflow"},
 		{reals(1e-30, 1e-10) + "MPR", "underflow"},
 		{reals(1e-30, 1e30) + "DVR", "underflow"},
+		{reals(1e-30) + "SQR", "underflow"},
+		{reals(1.5e-38, 1.4e-38) + "SBR", "underflow"},
 		{reals(89) + "CSP EXP", "overflow"},
 		{reals(-1e9) + "CSP EXP", "underflow"},
 		{reals(0) + "CSP LN", "logarithm of 0"},
@@ -122,6 +126,7 @@ func realCases() (cases []vmtest.Case) {
 	}
 	return append(cases,
 		faults("DVR by zero", reals(1, 0)+"DVR", 6, "divide by zero"),
+		leaves("ROUND near a half", reals(0.49999997)+"CSP ROUND|"+reals(0.5)+"CSP ROUND|"+reals(-1e-20)+"CSP ROUND|"+reals(0)+"CSP TRUNC|"+reals(32766.5)+"CSP ROUND", 0, 1, 0, 0, 32767),
 		leaves("TRUNC and ROUND", reals(-2.9)+"CSP TRUNC|"+reals(-2.5)+"CSP ROUND|"+reals(2.5)+"CSP ROUND|"+reals(-32768.4)+"CSP ROUND", -2, -3, 3, -32768))
 }
 

@@ -7,9 +7,8 @@ import (
 )
 
 const (
-	smallestReal    = 0x1p-126 // the P-machine has no denormal numbers
-	largestRealBits = 0x7F7FFFFF
-	maxPowerOfTen   = 38
+	smallestReal  = 0x1p-126 // the P-machine has no denormal numbers
+	maxPowerOfTen = 38
 )
 
 // toReal rounds a result to a real. Working in float64 first changes nothing:
