@@ -29,13 +29,13 @@ var (
 // The assembler takes the first PUSH that can hold its operand.
 var table = vm.NewTable([]vm.Op[*machine]{
 	{Code: 0x00, Name: "HALT", Exec: (*machine).halt},
-	{Code: 0x80, Span: 128, Name: "PUSH", Operands: small, Effect: "-- value", Exec: (*machine).push},
-	{Code: 0x01, Name: "PUSH", Operands: value, Effect: "-- value", Exec: (*machine).push},
-	{Code: 0x02, Name: "LOAD", Operands: address, Effect: "-- a", Exec: (*machine).load},
-	{Code: 0x03, Name: "STORE", Operands: address, Effect: "a --", Exec: (*machine).store},
-	{Code: 0x04, Name: "SUB", Effect: "a b -- a-b", Exec: (*machine).subtract},
-	{Code: 0x05, Name: "MOD", Effect: "a b -- a%b", Exec: (*machine).modulo},
-	{Code: 0x06, Name: "JNZ", Operands: address, Effect: "a --", Exec: (*machine).jumpIfNotZero},
+	{Code: 0x80, Span: 128, Name: "PUSH", Operands: small, Effect: "-- value", Exec: (*machine).push, Lower: lowerPush},
+	{Code: 0x01, Name: "PUSH", Operands: value, Effect: "-- value", Exec: (*machine).push, Lower: lowerPush},
+	{Code: 0x02, Name: "LOAD", Operands: address, Effect: "-- a", Exec: (*machine).load, Lower: lowerLoad},
+	{Code: 0x03, Name: "STORE", Operands: address, Effect: "a --", Exec: (*machine).store, Lower: lowerStore},
+	{Code: 0x04, Name: "SUB", Effect: "a b -- a-b", Exec: (*machine).subtract, Lower: lowerSubtract},
+	{Code: 0x05, Name: "MOD", Effect: "a b -- a%b", Exec: (*machine).modulo, Lower: lowerModulo},
+	{Code: 0x06, Name: "JNZ", Operands: address, Effect: "a --", Exec: (*machine).jumpIfNotZero, Lower: lowerJumpIfNotZero},
 	{Code: 0x07, Name: "PRINT", Effect: "a --", Exec: (*machine).print},
 })
 

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/asm"
 	"github.com/retrovm/retrovm/vm/vmtest"
 )
 
@@ -15,12 +16,43 @@ var cases = []vmtest.Case{
 	{Name: "modulo zero", Asm: "PUSH 7\nPUSH 0\nMOD", Want: vmtest.Want{Err: vm.DivideByZero, Fault: "7 modulo zero"}},
 	{Name: "empty stack", Asm: "PRINT", Want: vmtest.Want{Err: vm.StackUnderflow}},
 	{Name: "full stack", Asm: "more: PUSH 1\nPUSH 1\nJNZ more", Want: vmtest.Want{Err: vm.StackOverflow}},
-	{Name: "image too large", Asm: ".fill 65537", Want: vmtest.Want{Fault: "larger than the memory"}},
 }
 
 func TestCases(t *testing.T) { vmtest.Run(t, format, cases...) }
 
+func TestImageTooLarge(t *testing.T) {
+	vmtest.Run(t, format, vmtest.Case{Asm: ".fill 65537", Want: vmtest.Want{Fault: "larger than the memory"}})
+}
+
 func TestEveryOpcodeIsExecuted(t *testing.T) { vmtest.Cover(t, format, cases...) }
+
+// Run, which translates, must agree with Step, which does not, wherever it is stopped.
+func TestEnginesAgree(t *testing.T) {
+	for _, c := range cases {
+		c.Format = format
+		if err := vmtest.Compare(c, 1, 5, 1000); err != nil {
+			t.Errorf("%s: %v", c.Name, err)
+		}
+	}
+}
+
+func BenchmarkCountdown(b *testing.B) {
+	image, err := asm.Assemble(format, vm.Source{Text: []byte("loop: LOAD 999\nPUSH 1\nSUB\nSTORE 999\nPUSH 1\nJNZ loop")})
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, engine := range vm.Engines() {
+		b.Run(engine.String(), func(b *testing.B) {
+			m, err := load(vm.Launch{Image: image}, vm.Env{Engine: engine, MaxSteps: int64(b.N)})
+			if err != nil {
+				b.Fatal(err)
+			}
+			if err := m.Run(b.Context()); err != vm.ErrStepLimit {
+				b.Fatal(err)
+			}
+		})
+	}
+}
 
 func Example() {
 	main()

@@ -1,5 +1,5 @@
-// Newmachine builds a sixth machine from the public API. machine.go is all of
-// it; this file assembles, lists and runs a program for it.
+// Newmachine builds a sixth machine from the public API. machine.go is all that
+// it needs, and lower.go makes it fast. This file assembles, lists and runs a program.
 package main
 
 import (

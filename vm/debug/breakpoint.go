@@ -13,6 +13,7 @@ type Breakpoint struct {
 	ID       int
 	Location string // of a breakpoint, as it was given
 	Hits     int
+	Task     int // the only process in which it counts, or 0 for all
 
 	Memory *vm.Memory
 	Addr   int // in cells
@@ -28,6 +29,8 @@ type point struct {
 func (p *point) matches(core *vm.Core, pc int) bool {
 	return p.Memory == nil && p.location.matches(core, pc)
 }
+
+func (p *point) counts(core *vm.Core) bool { return p.Task == 0 || p.Task == core.Task() }
 
 // Break sets a breakpoint at a location, which is written as for [Debugger.Resolve].
 // The location need not exist yet: it takes effect in whatever code is loaded
@@ -50,7 +53,8 @@ func (d *Debugger) Watch(memory *vm.Memory, addr, size int) (Breakpoint, error) 
 	if err := memory.Watch(addr, size, true); err != nil {
 		return Breakpoint{}, err
 	}
-	return d.add(&point{Breakpoint: Breakpoint{Memory: memory, Addr: addr, Size: size}}), nil
+	seen := bytes.Clone(memory.Bytes(addr, size))
+	return d.add(&point{Breakpoint: Breakpoint{Memory: memory, Addr: addr, Size: size}, seen: seen}), nil
 }
 
 func (d *Debugger) add(p *point) Breakpoint {
@@ -60,11 +64,29 @@ func (d *Debugger) add(p *point) Breakpoint {
 	return p.Breakpoint
 }
 
-// Delete removes a breakpoint or watchpoint.
-func (d *Debugger) Delete(id int) error {
+func (d *Debugger) index(id int) (int, error) {
 	i := slices.IndexFunc(d.points, func(p *point) bool { return p.ID == id })
 	if i < 0 {
-		return fmt.Errorf("there is no breakpoint %d", id)
+		return 0, fmt.Errorf("there is no breakpoint %d", id)
+	}
+	return i, nil
+}
+
+// Restrict makes a breakpoint or watchpoint count only while [vm.Core.Task] is
+// task. A watchpoint needs that in a memory of which each process has its own.
+func (d *Debugger) Restrict(id, task int) error {
+	i, err := d.index(id)
+	if err == nil {
+		d.points[i].Task = task
+	}
+	return err
+}
+
+// Delete removes a breakpoint or watchpoint.
+func (d *Debugger) Delete(id int) error {
+	i, err := d.index(id)
+	if err != nil {
+		return err
 	}
 	d.setWatches(false) // the others may overlap it
 	d.points, d.stale = slices.Delete(d.points, i, i+1), true
@@ -97,7 +119,7 @@ func (d *Debugger) adopt(p *point) bool {
 	}
 	for _, memory := range d.core.Memories() {
 		if memory.Name() == p.Memory.Name() {
-			p.Memory = memory
+			p.Memory, p.seen = memory, make([]byte, p.Size)
 			return memory.Watch(p.Addr, p.Size, true) == nil
 		}
 	}
@@ -107,7 +129,7 @@ func (d *Debugger) adopt(p *point) bool {
 func (d *Debugger) breakpointHits() []Hit {
 	var hits []Hit
 	for _, p := range d.points {
-		if p.matches(d.core, d.core.PC()) {
+		if p.counts(d.core) && p.matches(d.core, d.core.PC()) {
 			p.Hits++
 			hits = append(hits, Hit{Breakpoint: p.Breakpoint})
 		}
@@ -118,7 +140,7 @@ func (d *Debugger) breakpointHits() []Hit {
 func (d *Debugger) watchpointHits() []Hit {
 	var hits []Hit
 	for _, p := range d.points {
-		if p.Memory == nil {
+		if p.Memory == nil || !p.counts(d.core) {
 			continue
 		}
 		if now := p.Memory.Bytes(p.Addr, p.Size); !bytes.Equal(now, p.seen) {
@@ -134,7 +156,7 @@ func (d *Debugger) watchpointHits() []Hit {
 // written is no hit.
 func (d *Debugger) noteWatched() {
 	for _, p := range d.points {
-		if p.Memory != nil {
+		if p.Memory != nil && p.counts(d.core) {
 			p.seen = bytes.Clone(p.Memory.Bytes(p.Addr, p.Size))
 		}
 	}

@@ -18,9 +18,10 @@ const (
 
 // A Profiler counts one machine's instructions. It is used on the machine's goroutine.
 type Profiler struct {
-	core  *vm.Core
-	paths map[pathKey]*path
-	sites []*site // in order of first execution
+	core     *vm.Core
+	paths    map[pathKey]*path
+	maxPaths int
+	sites    []*site // in order of first execution
 
 	// The active calls are followed by watching the frame pointer, since a
 	// backtrace at every call would take time in proportion to its depth.
@@ -41,7 +42,7 @@ type call struct {
 // A path is a chain of calls that ends in one procedure.
 type path struct {
 	caller    *site // nil for the outermost
-	procedure string
+	procedure function
 	depth     int
 	sites     map[int]*site // by address
 }
@@ -49,8 +50,10 @@ type path struct {
 type pathKey struct {
 	caller    *path
 	from      int // the address of the call
-	procedure string
+	procedure function
 }
+
+type function struct{ name, file string }
 
 // A site is an instruction as reached by one path.
 type site struct {
@@ -58,11 +61,12 @@ type site struct {
 	pc    int
 	place vm.Place
 	count int64
+	next  *site // the one that followed it last time; saves a look-up
 }
 
 // Start begins to count m's instructions. It takes over [vm.Core.SetTracer].
 func Start(m vm.Machine) *Profiler {
-	p := &Profiler{core: m.Kernel(), paths: map[pathKey]*path{}, depths: map[int]int{}}
+	p := &Profiler{core: m.Kernel(), paths: map[pathKey]*path{}, maxPaths: maxPaths, depths: map[int]int{}, last: new(site)}
 	p.core.SetTracer(p.trace)
 	return p
 }
@@ -70,24 +74,30 @@ func Start(m vm.Machine) *Profiler {
 func (p *Profiler) trace(in *vm.Inst) {
 	p.settle()
 	switch pointer := p.core.FramePointer(); {
-	case p.last == nil || p.core.Task() != p.task:
+	case len(p.calls) == 0 || p.core.Task() != p.task:
 		p.readBacktrace()
 	case pointer != p.calls[len(p.calls)-1].pointer:
 		if depth, ok := p.depths[pointer]; ok {
 			p.unwind(depth + 1)
+		} else if callee := p.core.Locate(in.Addr); callee.Procedure == "" && len(p.calls) == 1 {
+			p.readBacktrace() // perhaps no call, but a return to the code that started the program
 		} else {
-			p.enter(pointer, p.last, p.core.Locate(in.Addr).Procedure)
+			p.enter(pointer, p.last, callee)
 		}
 	}
-	p.last = p.site(p.calls[len(p.calls)-1].path, in.Addr, p.core.Locate)
+	path := p.calls[len(p.calls)-1].path
+	next := p.last.next
+	if next == nil || next.pc != in.Addr || next.path != path {
+		next = p.site(path, in.Addr, p.core.Locate)
+		p.last.next = next
+	}
+	p.last = next
 }
 
 // settle counts the last instruction if it was completed, which one that faults is not.
 func (p *Profiler) settle() {
 	steps := p.core.Steps()
-	if p.last != nil {
-		p.last.count += steps - p.steps
-	}
+	p.last.count += steps - p.steps
 	p.steps = steps
 }
 
@@ -98,7 +108,7 @@ func (p *Profiler) readBacktrace() {
 	var caller *site
 	for i := len(frames) - 1; i >= 0; i-- {
 		f := frames[i]
-		p.enter(f.Pointer, caller, f.Procedure)
+		p.enter(f.Pointer, caller, f.Place)
 		if i > 0 {
 			// The call lies just before the return address.
 			caller = p.site(p.calls[len(p.calls)-1].path, f.PC-1, func(int) vm.Place { return f.Place })
@@ -113,12 +123,12 @@ func (p *Profiler) unwind(depth int) {
 	p.calls = p.calls[:depth]
 }
 
-func (p *Profiler) enter(pointer int, caller *site, procedure string) {
+func (p *Profiler) enter(pointer int, caller *site, callee vm.Place) {
 	p.depths[pointer] = len(p.calls)
-	p.calls = append(p.calls, call{pointer, p.path(caller, procedure)})
+	p.calls = append(p.calls, call{pointer, p.path(caller, function{callee.Procedure, callee.File})})
 }
 
-func (p *Profiler) path(caller *site, procedure string) *path {
+func (p *Profiler) path(caller *site, procedure function) *path {
 	key, depth := pathKey{procedure: procedure}, 1
 	if caller != nil && caller.path.depth == maxDepth {
 		caller = caller.path.caller
@@ -130,7 +140,7 @@ func (p *Profiler) path(caller *site, procedure string) *path {
 		}
 	}
 	found := p.paths[key]
-	if found == nil && caller != nil && len(p.paths) >= maxPaths {
+	if found == nil && caller != nil && len(p.paths) >= p.maxPaths {
 		return p.path(nil, procedure)
 	}
 	if found == nil {

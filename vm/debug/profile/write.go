@@ -40,8 +40,6 @@ type builder struct {
 	samples   map[sampleKey]*pprof.Sample
 }
 
-type function struct{ name, file string }
-
 type line struct {
 	function
 	number int

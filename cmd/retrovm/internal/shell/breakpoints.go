@@ -12,7 +12,21 @@ import (
 
 func (s *Shell) locationNames() []string { return s.debugger.Names() }
 
-func (s *Shell) setBreakpoint(where string) error {
+// cutProcess takes "process N" from the end of a command's arguments. Without it, task is 0.
+func cutProcess(args string) (rest string, task int, err error) {
+	words := strings.Fields(args)
+	if n := len(words) - 2; n >= 0 && words[n] == "process" {
+		task, err = parseCount(words[n+1], 0)
+		return strings.Join(words[:n], " "), task, err
+	}
+	return args, 0, nil
+}
+
+func (s *Shell) setBreakpoint(args string) error {
+	where, task, err := cutProcess(args)
+	if err != nil {
+		return err
+	}
 	if where == "" {
 		where = strconv.Itoa(s.selected().PC)
 	}
@@ -26,7 +40,7 @@ func (s *Shell) setBreakpoint(where string) error {
 	} else {
 		s.linef("Breakpoint %d set at %v", b.ID, vm.Frame{Place: s.core.Locate(addr), PC: addr})
 	}
-	return nil
+	return s.debugger.Restrict(b.ID, task)
 }
 
 // lineWithCode moves a location from a source line that has no code, such as a
@@ -45,6 +59,10 @@ func (s *Shell) lineWithCode(where string) string {
 }
 
 func (s *Shell) setWatchpoint(args string) error {
+	args, task, err := cutProcess(args)
+	if err != nil {
+		return err
+	}
 	words := strings.Fields(args)
 	if len(words) < 1 || len(words) > 2 {
 		return errUsage
@@ -69,7 +87,10 @@ func (s *Shell) setWatchpoint(args string) error {
 	}
 	s.watches[b.ID] = c
 	s.linef("Watchpoint %d set on %s", b.ID, c.name)
-	return nil
+	if task == 0 && c.values != nil {
+		task = s.core.Task() // a variable belongs to its process
+	}
+	return s.debugger.Restrict(b.ID, task)
 }
 
 func (s *Shell) deleteBreakpoints(args string) error {
@@ -101,6 +122,9 @@ func (s *Shell) showBreakpoints(string) error {
 		kind, what := "break", b.Location
 		if b.Memory != nil {
 			kind, what = "watch", s.watches[b.ID].name
+		}
+		if b.Task != 0 {
+			what += " in process " + strconv.Itoa(b.Task)
 		}
 		rows = append(rows, vm.Record{vm.NumberField("number", b.ID), vm.TextField("kind", kind), vm.TextField("on", what), vm.NumberField("hits", b.Hits)})
 	}

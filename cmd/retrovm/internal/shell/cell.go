@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -79,7 +80,7 @@ func (s *Shell) findVariable(name string) (vm.Variable, bool) {
 }
 
 func variableCell(name string, v vm.Variable, index int) (cell, error) {
-	c := cell{name: name, values: v.Values, memory: v.Memory, addr: v.Addr, size: wordSize, length: len(v.Values)}
+	c := cell{name: name, values: v.Values, memory: v.Memory, addr: v.Addr, size: cmp.Or(v.Size, wordSize), length: len(v.Values)}
 	if index >= len(v.Values) {
 		return cell{}, fmt.Errorf("there is no %s: the index runs from 0 to %d", name, len(v.Values)-1)
 	}

@@ -58,7 +58,8 @@ func commands() []command {
 const notation = `
 A LOCATION is an address, a label or procedure (NAME or NAME+4), or a line (FILE:7 or :7).
 A CELL is a variable (NAME or NAME[2]), an address (100 or MEMORY:0x64), a register,
-or stack[0], the top of the operand stack. An empty line repeats or goes on.
+or stack[0], the top of the operand stack. "process N" after break or watch confines it.
+An empty line repeats a step, or goes on with a listing.
 `
 
 func (c *command) usage() string { return strings.TrimSpace(c.names[0] + " " + c.args) }
