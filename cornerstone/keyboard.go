@@ -36,7 +36,7 @@ func pcKeyboard(key screen.Key, held screen.Modifier) []byte {
 		return []byte{escape, code}
 	}
 	if key < 0 {
-		return screen.ASCII(key, held)
+		return screen.ASCII(key, 0)
 	}
 	if c, ok := charmap.CodePage437.EncodeRune(rune(key)); ok {
 		return []byte{c}
