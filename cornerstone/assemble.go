@@ -95,8 +95,9 @@ func (c *casPass) unusualName(s *asm.Statement) bool {
 		return false
 	}
 	c.statement(&asm.Statement{Name: name, Op: colons})
-	op, args, _ := s.Args.Cut(" ")
-	s.Op, s.Args = strings.ToLower(op.Text), args
+	op := append(s.Args.Fields(), asm.Arg{})[0].Text
+	_, s.Args, _ = s.Args.Cut(op)
+	s.Op = strings.ToLower(op)
 	return true
 }
 

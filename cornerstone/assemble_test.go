@@ -40,7 +40,7 @@ loc_0000:
     PUSHW byte:%W?.
     JUMP ?L1
     PUSH0
-?L1: PUSH T?1
+?L1:	PUSH	T?1
     VLOADW 1
     PUSHL HERE
     HALT 0x0001

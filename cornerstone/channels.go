@@ -27,6 +27,8 @@ type channel struct {
 type channelTable struct {
 	open   [printerChannel + 1]*channel
 	latest word // what FALSE stands for
+
+	lastFailure string // not warned of again, should the program keep trying
 }
 
 func (t *channelTable) init(object []byte) {

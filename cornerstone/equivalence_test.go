@@ -242,6 +242,26 @@ func TestRunMatchesStep(t *testing.T) {
 	}
 }
 
+// Random handles seldom make sort keys that agree for a few bytes.
+func TestKeyOrderMatchesStep(t *testing.T) {
+	const keys, keyWords = 40, 8
+	r := rand.New(rand.NewPCG(7, 0))
+	data := "KEYS::|"
+	for range keys {
+		length := r.IntN(10)
+		data += fmt.Sprintf(".byte 64, %d, 0, 0, %d, 0, %d", (length+1)*min(r.IntN(8), 1), r.IntN(2), length)
+		for range 9 {
+			data += []string{", 1", ", 1", ", 1", ", 1", ", 0x81", ", 0xFE"}[r.IntN(6)]
+		}
+		data += "|"
+	}
+	source := program(data + fmt.Sprintf("main:PUSH %d|PUTL a|next: PUSHL a|PUSH %d|MOD|CALL1 Key|PUSHL a|PUSH %[2]d|DIV|CALL1 Key|KEYCMP|DECL a|JUMPGEZ next|"+
+		"end:.proc Key locals 1|PUSHL 0|PUSH %d|MUL|PUSH KEYS|ADD|RETURN|.endproc", keys*keys-1, keys, keyWords))
+	if err := vmtest.Compare(vmtest.Case{Format: Format, Image: mustAssemble(t, source)}, 1e6); err != nil {
+		t.Error(err)
+	}
+}
+
 func FuzzRunMatchesStep(f *testing.F) {
 	f.Add(uint64(1985))
 	f.Fuzz(checkEquivalence)

@@ -80,7 +80,8 @@ func (m *Machine) openFile(name string, flag int) word {
 // warnUnlessMissing tells the user why a file operation failed, since the
 // program learns only that it did.
 func (m *Machine) warnUnlessMissing(err error) {
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) && err.Error() != m.channels.lastFailure {
+		m.channels.lastFailure = err.Error()
 		m.cpu.Env().Warn(text.Escape(err.Error()))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 // The raw bytes of a sort key. Each field is a length byte and that many more.
@@ -42,6 +43,30 @@ func (m *Machine) keyOrder(a, b word) int {
 		cmp.Compare(m.wordAt(a, keySerial/2)&keySerialMask, m.wordAt(b, keySerial/2)&keySerialMask),
 		cmp.Compare(flagsA&keyRankMask, flagsB&keyRankMask),
 		1)
+}
+
+// lowerCompareKeys does the usual case, in which the keys differ within the
+// first seven bytes of their first fields.
+func (m *Machine) lowerCompareKeys(b *ir.Builder, _ *vm.Inst) {
+	const window = 7
+	var text [2]ir.Value
+	common := b.Const(window)
+	for i, h := range m.lowerPops(b, 2) {
+		last := rawByte.lowerAddress(b, h, b.Const(keyFields+window))
+		at := func(offset int) ir.Value { return b.Offset(last, offset-keyFields-window) }
+		b.Require(b.Load(m.ram, at(keyLength), 1))
+		length := b.Load(m.ram, at(keyFields), 1)
+		common = b.Select(b.Less(length, common), length, common)
+		text[i] = b.Shr(b.Load(m.ram, at(keyFields), 8), b.Const(8))
+	}
+	// The first byte to differ is the lowest. Masking off all above it leaves two
+	// numbers that it alone orders.
+	difference := b.Xor(text[0], text[1])
+	through := b.Xor(difference, b.Offset(difference, -1))
+	b.RequireRange(b.Shr(through, b.Shl(common, b.Const(3))), 0, 0)
+	lowBits := b.Or(b.Shl(b.Const(0x010101), b.Const(32)), b.Const(0x01010101)) // an int may have 32 bits
+	mask := b.Mul(b.And(through, lowBits), b.Const(0xFF))
+	b.Push(m.stack, b.Select(b.Less(b.And(text[0], mask), b.And(text[1], mask)), b.Const(-1), b.Const(1)))
 }
 
 // countedBytes returns the bytes that follow the length byte at a raw offset.

@@ -207,7 +207,7 @@ func dataOps() []op {
 		{Code: 0x5F, Name: "MEMCMPO", Operands: extended(0x25), Effect: "a b n i -- sign", Doc: "the same against r[b, i]", Exec: (*Machine).compareBytesAt},
 		{Code: 0x5F, Name: "UNPACK", Operands: extended(0x30), Effect: "a b n i -- j", Doc: "n words of five-bit characters to p[b, i]; FALSE after the last", Exec: (*Machine).unpack},
 		{Code: 0x5F, Name: "EXT_33", Operands: extended(0x33), Effect: "c -- c", Doc: "a blank unless c is printable ASCII", Exec: unary(printable)},
-		{Code: 0x5F, Name: "KEYCMP", Operands: extended(0x23), Effect: "a b -- sign", Doc: "compare sort keys", Exec: (*Machine).compareKeys},
+		{Code: 0x5F, Name: "KEYCMP", Operands: extended(0x23), Effect: "a b -- sign", Doc: "compare sort keys", Exec: (*Machine).compareKeys, Lower: (*Machine).lowerCompareKeys},
 		{Code: 0x5F, Name: "ADVANCE", Operands: extended(0x26), Effect: "h i -- j", Doc: "step over the index entry at r[h, i-1]", Exec: (*Machine).skipEntry},
 		{Code: 0x5F, Name: "LOOKUP", Operands: extended(0x36), Effect: "key -- h", Doc: "find a descriptor, or call the resolver", Exec: (*Machine).lookup},
 		{Code: 0x5F, Name: "EXTRACT", Operands: extended(0x37), Effect: "h span s position first list size item -- n", Doc: "copy a piece of a record to s", Exec: (*Machine).extract},

@@ -141,6 +141,12 @@ func instructionCases() []vmtest.Case {
 		leaves("EXTRACT past the count", record+push("R", 9, "OUT", 0, no, no, no, 3)+"EXTRACT", no),
 		leaves("EXTRACT past the span", record+push("R", 5, "OUT", 0, no, 0, no, 1)+"EXTRACT", no),
 		leaves("EXTRACT a component", typed+push("R", 5, "OUT", 0, no, no, 1, 2)+"EXTRACT|PUSH OUT|VLOADB_ 2", 3, 'z'),
+		leaves("EXTRACT the count of components", typed+push("R", 5, "OUT", 0, no, no, no, 0)+"EXTRACT", 2),
+		leaves("EXTRACT past the components", typed+push("R", 5, "OUT", 0, no, no, no, 3)+"EXTRACT", no),
+		leaves("EXTRACT a component of zeros", strings.Replace(typed, "'x', 'y', 'z'", "0, 0, 0", 1)+push("R", 5, "OUT", 0, no, no, 1, 2)+"EXTRACT", no),
+		leaves("EXTRACT a field past the span", typed+push("R", 4, "OUT", 0, no, no, no, 1)+"EXTRACT", no),
+		leaves("EXTRACT a component of kind 0", "R:: .word 0x0100, 5, 99, 0, 0|main:"+push("R", 5, 0, 0, no, no, no, 1)+"EXTRACT", 5),
+		leaves("FMTREAL without a string", push(5, no, 2, 0)+"FMTREAL", 5),
 		leaves("KEYCMP of overlong fields ends", "K:: .byte 0, 1, 0, 0, 0, 0, 9|main:"+push("K", "K")+"KEYCMP", 0),
 
 		shows("glyphs", push(1)+"PRCHAR|"+push(13)+"PRCHAR|"+push(0x7F)+"PRCHAR|"+push(0x82)+"PRCHAR|"+push(0x1B)+"PRCHAR", "☺♪⌂é←\n"),

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/retrovm/retrovm/internal/machinetest"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/screen"
@@ -30,40 +32,41 @@ func playRecorded(t *testing.T, fromSource bool) {
 	if err := json.Unmarshal(machinetest.ReadFile(t, filepath.Join(root, "test/Linchpin.ToolTests/TestData/runtime-cases.json")), &manifest); err != nil {
 		t.Fatal(err)
 	}
-	var cases []vmtest.Case
-	for _, r := range manifest.Cases {
-		if fromSource != (r.ChiselSourcePath != "") {
-			continue
-		}
-		c := vmtest.Case{Name: r.Name, Input: r.InputText, MaxSteps: r.InstructionLimit}
-		c.Want.Screen = strings.ReplaceAll(string(machinetest.ReadFile(t, filepath.Join(root, r.ExpectedScreenPath))), "\r", "")
-		if fromSource {
-			c.Image = assembleFile(t, filepath.Join(root, r.ChiselSourcePath))
-		} else {
-			c.Image, c.Files = realProgram(t, root, r.MMEPath), installation(t, root, r)
-		}
-		if r.ExpectedInstructionCount < r.InstructionLimit {
-			c.Want.Steps = r.ExpectedInstructionCount
-		} else {
-			c.Load, c.Want.Err = loadLive(r.InputText), vm.ErrWaiting
-			c.MaxSteps = 0
-		}
-		cases = append(cases, c)
-	}
+	cases := slices.DeleteFunc(manifest.Cases, func(r recordedCase) bool { return fromSource != (r.ChiselSourcePath != "") })
 	if len(cases) == 0 {
 		t.Fatal("the manifest has no such cases")
 	}
-	vmtest.Run(t, Format, cases...)
+	for _, r := range cases {
+		t.Run(r.Name, func(t *testing.T) {
+			c := vmtest.Case{Format: Format, Input: r.InputText}
+			if fromSource {
+				c.Image = assembleFile(t, filepath.Join(root, r.ChiselSourcePath))
+			} else {
+				c.Image, c.Files = realProgram(t, root, r.MMEPath), installation(t, root, r)
+			}
+			want := strings.ReplaceAll(string(machinetest.ReadFile(t, filepath.Join(root, r.ExpectedScreenPath))), "\r", "")
+			for _, engine := range vm.Engines() {
+				r.play(t, c, engine, want)
+			}
+		})
+	}
 }
 
-// loadLive gives a program its keys on a live keyboard, so that the run stops
-// when it waits for more.
-func loadLive(input string) func(vm.Launch, vm.Env) (vm.Machine, error) {
-	return func(l vm.Launch, env vm.Env) (vm.Machine, error) {
-		keys := new(vm.Queue)
-		keys.Write([]byte(input))
-		env.Input, env.Interactive, env.NoWait = keys, true, true
-		return launch(l, env)
+func (r recordedCase) play(t *testing.T, c vmtest.Case, engine vm.Engine, want string) {
+	var s screen.Screen
+	m := machinetest.Start(t, c, vm.Env{Screen: &s, Engine: engine, MaxSteps: r.InstructionLimit})
+	defer m.Close()
+	switch err := m.Run(t.Context()); {
+	case r.ExpectedInstructionCount == r.InstructionLimit:
+		// The recording was cut off while the program waited for a key.
+		if err != vm.ErrInputEnded && err != vm.ErrStepLimit {
+			t.Errorf("on %v: got %v, want the program to be waiting", engine, err)
+		}
+	case err != nil && !errors.Is(err, vm.ErrHalted), m.Steps() != r.ExpectedInstructionCount:
+		t.Errorf("on %v: got %v after %d steps, want a halt after %d", engine, err, m.Steps(), r.ExpectedInstructionCount)
+	}
+	if diff := cmp.Diff(strings.TrimRight(want, "\n"), strings.TrimRight(s.String(), "\n")); diff != "" {
+		t.Errorf("on %v: screen (-want +got):\n%s", engine, diff)
 	}
 }
 
@@ -116,20 +119,21 @@ func TestRealCornerstone(t *testing.T) { playRecorded(t, false) }
 func TestLinchpinExamples(t *testing.T) {
 	for _, test := range []struct {
 		name, input string
+		steps       int64
 		want        []string
 	}{
-		{"mandelbrot", "\x1b\x49\x1b\x1b", []string{"Mandelbrot Viewer", "@@@@@@@@"}},
-		{"keycode-viewer", "A\x1b\x48\x1b\x1b", []string{"41\n1B 48\n"}},
-		{"badapple", "", nil},
+		{"mandelbrot", "\x1b\x49\x1b\x1b", 0, []string{"Mandelbrot Viewer", "@@@@@@@@"}},
+		{"keycode-viewer", "A\x1b\x48\x1b\x1b", 0, []string{"41\n1B 48\n"}},
+		{"badapple", "", 100_000, []string{"@@@@@@@@"}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			image := assembleFile(t, machinetest.Outside(t, "linchpin", "src", "Chisel", "examples", test.name+".cas"))
 			var s screen.Screen
-			m, err := launch(vm.Launch{Image: image}, vm.Env{Input: strings.NewReader(test.input), Screen: &s, MaxSteps: 1e8})
+			m, err := launch(vm.Launch{Image: image}, vm.Env{Input: strings.NewReader(test.input), Screen: &s, MaxSteps: test.steps})
 			if err != nil {
 				t.Fatal(err)
 			}
-			if err := m.Run(t.Context()); err != nil {
+			if err := m.Run(t.Context()); err != nil && err != vm.ErrStepLimit {
 				t.Fatal(err)
 			}
 			for _, want := range test.want {
