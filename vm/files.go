@@ -37,7 +37,7 @@ type Files struct {
 
 // A folder stores files under exact names.
 type folder interface {
-	names() ([]string, error)
+	names() ([]string, error) // in any order
 	stat(name string) (fs.FileInfo, error)
 	open(name string, flag int) (storage, error)
 	replace(name string, data []byte) error
@@ -79,8 +79,8 @@ func (f *Files) resolve(op, name string) (string, error) {
 		return name, nil
 	}
 	names, err := f.folder.names()
-	if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) }); i >= 0 {
-		return names[i], nil
+	if names = slices.DeleteFunc(names, func(n string) bool { return !strings.EqualFold(n, name) }); len(names) > 0 {
+		return slices.Min(names), nil
 	}
 	return name, err
 }
@@ -170,6 +170,7 @@ func (f *Files) Stat(name string) (fs.FileInfo, error) {
 // List describes all the files, in order of name.
 func (f *Files) List() ([]fs.FileInfo, error) {
 	names, err := f.folder.names()
+	slices.Sort(names)
 	var list []fs.FileInfo
 	for _, name := range names {
 		if info, err := f.folder.stat(name); err == nil {

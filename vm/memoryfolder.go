@@ -35,7 +35,7 @@ func notExist(op, name string) error { return &fs.PathError{Op: op, Path: name, 
 func (m *memoryFolder) names() ([]string, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return slices.Sorted(maps.Keys(m.files)), nil
+	return slices.AppendSeq(make([]string, 0, len(m.files)), maps.Keys(m.files)), nil
 }
 
 func (m *memoryFolder) stat(name string) (fs.FileInfo, error) {

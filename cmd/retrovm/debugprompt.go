@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode"
 
 	"golang.org/x/term"
 
@@ -33,7 +34,9 @@ func newCommandSource(std streams, script string) (commandSource, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--script: %w", err)
 		}
-		return &scriptSource{std: std, name: script, lines: bufio.NewScanner(strings.NewReader(text.Decode(data)))}, nil
+		// Blank lines that an editor has left at the end must not repeat the last command.
+		commands := strings.TrimRightFunc(text.Decode(data), unicode.IsSpace)
+		return &scriptSource{std: std, name: script, lines: bufio.NewScanner(strings.NewReader(commands))}, nil
 	case isTerminal(std.in) && isTerminal(std.out):
 		return newLineEditor(std), nil
 	}

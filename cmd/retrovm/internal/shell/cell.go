@@ -36,6 +36,9 @@ func (s *Shell) variableNames() []string {
 
 // findCell returns the variable, stack word, register or address that text names.
 func (s *Shell) findCell(text string) (cell, error) {
+	if v, ok := s.findVariable(text); ok { // a machine's own name for one may have brackets
+		return variableCell(text, v, -1)
+	}
 	name, index := text, -1
 	if before, after, found := strings.Cut(text, "["); found {
 		digits, closed := strings.CutSuffix(after, "]")
@@ -45,8 +48,10 @@ func (s *Shell) findCell(text string) (cell, error) {
 		}
 		name, index = before, n
 	}
-	if v, ok := s.findVariable(name); ok {
-		return variableCell(text, v, index)
+	if index >= 0 {
+		if v, ok := s.findVariable(name); ok {
+			return variableCell(text, v, index)
+		}
 	}
 	if strings.EqualFold(name, "stack") && index >= 0 {
 		stack := s.core.Stack()
