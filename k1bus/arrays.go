@@ -29,6 +29,10 @@ func (m *Machine) checkHeapAllowed() {
 
 func (w width) pushArray(m *Machine, in *vm.Inst) {
 	addr := m.pushNew(in, w.array(), len(in.Args))
+	if w == byteWide {
+		m.heap.memory.Write(addr, in.Bytes[len(in.Bytes)-len(in.Args):])
+		return
+	}
 	for i, item := range in.Args {
 		w.store(m.heap.memory, addr+i*int(w), uint32(item))
 	}
@@ -67,7 +71,12 @@ func (w width) copyItems(m *Machine, _ *vm.Inst) {
 		vm.Raise(vm.OutOfRange, "index out of range: copy of %d items from index %d of %d to index %d of %d", n, i, fromCount, j, toCount)
 	}
 	for n > 0 {
-		i, j = i%fromCount, j%toCount
+		if i == fromCount {
+			i = 0
+		}
+		if j == toCount {
+			j = 0
+		}
 		run := min(n, fromCount-i, toCount-j)
 		if src == dst && j > i {
 			run = min(run, j-i) // an item-by-item copy reads again what it has just written

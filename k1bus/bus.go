@@ -38,9 +38,11 @@ const (
 
 func (d *Driver) check(err error) {
 	if err != nil {
-		vm.Raise(vm.IOError, "card in slot %d: %w", d.slot, err)
+		d.fail(err)
 	}
 }
+
+func (d *Driver) fail(err error) { vm.Raise(vm.IOError, "card in slot %d: %w", d.slot, err) }
 
 // advance brings a clocked card up to now. The next event that it returns is a
 // whole number of steps later, or never.
@@ -64,28 +66,34 @@ func (m *Machine) selected(in *vm.Inst) *Driver {
 	return m.driverAt(in.Addr)
 }
 
-// prepare readies a card for an access, after which its line is unknown.
+// prepare readies a clocked card for an access, after which its line is unknown.
 func (m *Machine) prepare(d *Driver) {
-	if d.clocked != nil {
-		m.cardTime = max(m.cardTime, m.instructionTime())
-		d.advance(m.cardTime)
-		m.stale.Set(1)
-	}
+	m.cardTime = max(m.cardTime, m.instructionTime())
+	d.advance(m.cardTime)
+	m.stale.Set(1)
 }
 
 func (m *Machine) read(d *Driver, register int, w width) uint32 {
-	m.prepare(d)
+	if d.clocked != nil {
+		m.prepare(d)
+	}
 	v, err := d.card.Read(register)
 	d.check(err)
 	v &= uint16(w.mask())
-	m.reportAccess(d, BusRead, register, v)
+	if m.trace != nil {
+		m.traceAccess(d, BusRead, register, v)
+	}
 	return uint32(v)
 }
 
 func (m *Machine) write(d *Driver, register int, v uint32) {
-	m.prepare(d)
+	if d.clocked != nil {
+		m.prepare(d)
+	}
 	d.check(d.card.Write(register, uint16(v)))
-	m.reportAccess(d, BusWrite, register, uint16(v))
+	if m.trace != nil {
+		m.traceAccess(d, BusWrite, register, uint16(v))
+	}
 }
 
 func (m *Machine) popRegister() int { return m.pop() & m.addressMask }
@@ -155,6 +163,8 @@ func (m *Machine) popEEPROMTransfer(d *Driver, kind EventKind) (addr int, part [
 		return 0, nil, false
 	}
 	m.push(eepromOK)
-	m.reportAccess(d, kind, start, uint16(n))
+	if m.trace != nil {
+		m.traceAccess(d, kind, start, uint16(n))
+	}
 	return addr, d.eeprom[start : start+n], true
 }

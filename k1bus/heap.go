@@ -68,18 +68,19 @@ type origin struct {
 	time time.Duration
 }
 
-func (o *object) size() int {
-	switch o.typ {
+// size returns the bytes in an object of type t with count items or members.
+func (t Type) size(count int) int {
+	switch t {
 	case Int8Array:
-		return o.count
+		return count
 	case Int16Array:
-		return o.count * int(wordWide)
+		return count * int(wordWide)
 	}
-	return o.count * cellSize
+	return count * cellSize
 }
 
-// room is the size rounded up to whole cells, and never nothing.
-func (o *object) room() int { return max((o.size()+cellSize-1)&^(cellSize-1), cellSize) }
+// roomFor rounds a size up to whole cells, and never to nothing.
+func roomFor(size int) int { return max((size+cellSize-1)&^(cellSize-1), cellSize) }
 
 func (h *heap) init(cpu *vm.CPU) {
 	h.memory = cpu.NewMemory(vm.MemoryConfig{Name: "heap", Size: initialHeapSize})
@@ -97,10 +98,11 @@ func (h *heap) lookup(p pointer) *object {
 
 // object is like lookup, but raises.
 func (h *heap) object(p pointer) *object {
-	o := h.lookup(p)
 	if p == null {
 		vm.Raise(vm.BadAddress, "null pointer")
-	} else if o == nil {
+	}
+	o := h.lookup(p)
+	if o == nil {
 		vm.Raise(vm.BadAddress, "disposed pointer")
 	}
 	return o
@@ -133,20 +135,20 @@ func (h *heap) items(p pointer, w width, i, n int) int {
 
 // allocate returns a new object of zeros, and its address.
 func (h *heap) allocate(t Type, count int, from origin) (pointer, int) {
-	o := object{typ: t, count: count, origin: from}
-	if h.live+o.size() > maxLiveBytes {
+	size := t.size(count)
+	if h.live+size > maxLiveBytes {
 		vm.Raise(vm.OutOfMemory, "out of memory: more than %d MiB of live items", maxLiveBytes>>20)
 	}
-	o.pointer = h.newPointer()
-	if h.top+o.room() > h.memory.Size() {
-		h.makeRoom(o.room())
+	p, room := h.newPointer(), roomFor(size)
+	if h.top+room > h.memory.Size() {
+		h.makeRoom(room)
 	}
-	o.addr = h.top
-	h.top, h.live = h.top+o.room(), h.live+o.size()
-	h.memory.Fill(o.addr, o.room(), 0)
-	h.objects[o.pointer.handle()], h.order = o, append(h.order, o.pointer)
-	h.publish(&o)
-	return o.pointer, o.addr
+	o := &h.objects[p.handle()]
+	o.pointer, o.typ, o.addr, o.count, o.origin = p, t, h.top, count, from
+	h.top, h.live, h.order = h.top+room, h.live+size, append(h.order, p)
+	h.memory.Fill(o.addr, room, 0)
+	h.publish(o)
+	return p, o.addr
 }
 
 // newPointer takes a handle. Worn ones come last, since a stale pointer could
@@ -181,7 +183,7 @@ func (h *heap) publish(o *object) {
 
 func (h *heap) dispose(p pointer) {
 	o := h.object(p)
-	o.pointer, h.live = null, h.live-o.size()
+	o.pointer, h.live = null, h.live-o.typ.size(o.count)
 	pointerWide.store(h.handles, int(p&entryMask)+entryKey, 0)
 	if last := len(h.order) - 1; h.order[last] == p {
 		h.order, h.top = h.order[:last], o.addr
@@ -211,12 +213,13 @@ func (h *heap) compact() {
 		if o == nil {
 			continue
 		}
+		room := roomFor(o.typ.size(o.count))
 		if o.addr != h.top {
-			h.memory.Move(h.top, o.addr, o.room())
+			h.memory.Move(h.top, o.addr, room)
 			o.addr = h.top
 			h.publish(o)
 		}
-		kept, h.top = append(kept, p), h.top+o.room()
+		kept, h.top = append(kept, p), h.top+room
 	}
 	h.order = kept
 }

@@ -106,7 +106,9 @@ func (m *Machine) interrupt(d *Driver, returnAddress int) {
 	m.enterIrpt(d, returnAddress)
 	m.storm++
 	d.interrupts++
-	m.report(Event{Time: m.cardTime, Slot: d.slot, Kind: Interrupt})
+	if m.trace != nil {
+		m.trace(Event{Time: m.cardTime, Slot: d.slot, Kind: Interrupt})
+	}
 }
 
 func (m *Machine) enterIrpt(d *Driver, returnAddress int) {

@@ -194,3 +194,39 @@ func TestSerialErrors(t *testing.T) {
 		wantError(t, err, tt.want)
 	}
 }
+
+func TestHostCallsSerialProcedures(t *testing.T) {
+	var sent strings.Builder
+	m, err := k1bus.Load(corpusImage(t, "sio-driver"), vm.Env{Input: strings.NewReader("abc"), Output: &sent})
+	must(t, err)
+	type n = k1bus.Number
+	received := make(k1bus.Bytes, 4)
+	for _, tt := range []struct {
+		id   int
+		args []k1bus.Arg
+		want uint16
+	}{
+		{k1bus.SetCtl, []k1bus.Arg{n(2), n(1)}, 0}, // hardware handshake
+		{k1bus.GetCtl, []k1bus.Arg{n(2)}, 1},
+		{k1bus.GetC, nil, 'a'},
+		{k1bus.GetCtl, []k1bus.Arg{n(4)}, 2},
+		{k1bus.GetS, []k1bus.Arg{received, n(1), n(4)}, 2},
+		{k1bus.PutC, []k1bus.Arg{n('>')}, 0},
+		{k1bus.PutS, []k1bus.Arg{received, n(1), n(3)}, 2},
+	} {
+		got, err := m.Drivers()[0].Call(t.Context(), tt.id, append([]k1bus.Arg{k1bus.Subdevice(0)}, tt.args...)...)
+		if got != tt.want || err != nil {
+			t.Errorf("procedure %d%v: got %d, %v; want %d", tt.id, tt.args, got, err, tt.want)
+		}
+		if tt.id == k1bus.GetC {
+			must(t, m.Sleep(t.Context(), 10*time.Millisecond))
+		}
+	}
+	if sent.Len() > 0 {
+		t.Errorf("%q was sent before its time", &sent)
+	}
+	must(t, m.Close())
+	if got := sent.String(); got != ">bc" {
+		t.Errorf("got %q after Close, want what the chip still held", got)
+	}
+}

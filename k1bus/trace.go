@@ -42,14 +42,6 @@ func (e Event) String() string {
 	return fmt.Sprintf("%8d µs  slot %d  %s", e.Time.Microseconds(), e.Slot, what)
 }
 
-func (m *Machine) report(e Event) {
-	if m.trace != nil {
-		m.trace(e)
-	}
-}
-
-func (m *Machine) reportAccess(d *Driver, kind EventKind, address int, value uint16) {
-	if m.trace != nil {
-		m.trace(Event{Time: m.instructionTime(), Slot: d.slot, Kind: kind, Address: address, Value: value})
-	}
+func (m *Machine) traceAccess(d *Driver, kind EventKind, address int, value uint16) {
+	m.trace(Event{Time: m.instructionTime(), Slot: d.slot, Kind: kind, Address: address, Value: value})
 }

@@ -34,7 +34,15 @@ func (w width) String() string {
 
 func (w width) mask() uint32 { return 1<<(8*w) - 1 }
 
-func (w width) load(memory *vm.Memory, addr int) uint32 { return uint32(memory.Load(addr, int(w))) }
+func (w width) load(memory *vm.Memory, addr int) uint32 {
+	switch w {
+	case byteWide:
+		return uint32(memory.Byte(addr))
+	case wordWide:
+		return uint32(memory.Word(addr))
+	}
+	return uint32(memory.Load(addr, int(w)))
+}
 
 func (w width) store(memory *vm.Memory, addr int, v uint32) {
 	switch w {
