@@ -169,3 +169,14 @@ func TestSleep(t *testing.T) {
 		t.Errorf("got %v, want the context's error", err)
 	}
 }
+
+func TestFaultOfACutOffCallIsReported(t *testing.T) {
+	d := start(t, services, vm.Env{MaxSteps: 98}).Drivers()[0]
+	_, err := d.Command(t.Context(), "count", k1bus.Number(1000), nil)
+	wantError(t, err, "step limit")
+	_, err = d.Command(t.Context(), "total")
+	wantError(t, err, "null pointer at count")
+	if got, err := d.Command(t.Context(), "total"); got != 1000 || err != nil {
+		t.Errorf("got %d, %v; want 1000", got, err)
+	}
+}

@@ -118,3 +118,21 @@ func TestStrayProgramCounter(t *testing.T) {
 		}
 	}
 }
+
+func TestBusTrace(t *testing.T) {
+	var got []string
+	main := "di; ival.b 2; ival.b[] 1, 2; ival.b 0; ival.b 2; writei2c; ival.b[] 0; ival.b 0; ival.b 1; readi2c; ival.b 9; out.w; ei"
+	m := start(t, driver{irpt: acknowledge, main: main}.source(), vm.Env{}, k1bus.WithCard(ringsAt(5)),
+		k1bus.WithBusTrace(func(e k1bus.Event) { got = append(got, strings.TrimSpace(e.String())) }))
+	must(t, m.Run(t.Context()))
+	want := []string{
+		"7 µs  slot 0  writei2c 2 bytes at 2",
+		"11 µs  slot 0  readi2c 1 bytes at 0",
+		"13 µs  slot 0  out  9 <- 0x0000",
+		"14 µs  slot 0  interrupt",
+		"16 µs  slot 0  in   0 -> 0x0000",
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
