@@ -3,6 +3,7 @@ package lucidata
 import (
 	"bytes"
 	"cmp"
+	"slices"
 
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/ir"
@@ -66,12 +67,12 @@ func comparisonOps() []op {
 		setsDiffer(mode(1, 1)),
 		blocksEqual(blockSize),
 	}
-	keepMode := mode(1, 0xFF)
+	ops = slices.Grow(ops, 4*int(relations))
 	for r := range relations {
 		if r <= notEqual {
-			ops = append(ops, orderedBytes.op(r, zeroMode, false), orderedBytes.op(r, keepMode, true))
+			ops = append(ops, orderedBytes.op(r, zeroMode, false), orderedBytes.op(r, nonZeroMode, true))
 		}
-		ops = append(ops, orderedIntegers.op(r, zeroMode, false), orderedIntegers.op(r, keepMode, true), orderedAlfas.op(r, anyMode, false))
+		ops = append(ops, orderedIntegers.op(r, zeroMode, false), orderedIntegers.op(r, nonZeroMode, true), orderedAlfas.op(r, anyMode, false))
 	}
 	return ops
 }

@@ -7,17 +7,17 @@ import (
 
 func controlOps() []op {
 	return []op{
-		{Code: 0x00, Name: "halt", Operands: fields(zeroMode, unused), Doc: "close the files and stop", Exec: (*Machine).halt},
-		{Code: 0x00, Name: "case.error", Operands: fields(mode(1, 0xFF), unused), Doc: "fault 1", Exec: (*Machine).caseError},
+		{Code: 0x00, Name: "halt", Operands: modeZero, Doc: "close the files and stop", Exec: (*Machine).halt},
+		{Code: 0x00, Name: "case.error", Operands: modeNotZero, Doc: "fault 1", Exec: (*Machine).caseError},
 		{Code: opJump, Name: "jump", Operands: fields(anyMode, target), Exec: (*Machine).jump, Lower: (*Machine).lowerJump},
 		{Code: 0x02, Name: "nop", Operands: fields(anyMode, target.Fixed(0)), Exec: (*Machine).nop, Lower: (*Machine).lowerNop},
 		{Code: 0x02, Name: "jump.false", Operands: fields(anyMode, target.In(1, 0xFFFF)), Effect: "t --", Exec: (*Machine).jumpIfFalse, Lower: (*Machine).lowerJumpIfFalse},
 		{Code: opEnter, Name: "enter", Operands: fields(level, target), Doc: "call a routine in the marked frame", Exec: (*Machine).enter, Lower: (*Machine).lowerEnter},
 		{Code: opMark, Name: "mark", Operands: fields(lowLevel, byteCount), Effect: "-- result header", Doc: "begin a frame, after room for a result", Exec: (*Machine).markFrame, Lower: (*Machine).lowerMarkFrame},
 		{Code: opMark, Name: "call", Operands: fields(highLevel, target), Effect: "-- header", Doc: "mark and enter", Exec: (*Machine).call, Lower: (*Machine).lowerCall},
-		{Code: opReturn, Name: "return", Operands: fields(anyMode, unused), Effect: "result frame -- result", Exec: (*Machine).leave, Lower: (*Machine).lowerLeave},
+		{Code: opReturn, Name: "return", Operands: noOperands, Effect: "result frame -- result", Exec: (*Machine).leave, Lower: (*Machine).lowerLeave},
 		{Code: 0x06, Name: "alloc", Operands: fields(zeroMode, byteCount), Effect: "-- bytes", Doc: "they keep what they held", Exec: (*Machine).allocate, Lower: (*Machine).lowerAllocate},
-		{Code: 0x06, Name: "drop", Operands: fields(mode(1, 0xFF), byteCount), Effect: "bytes --", Exec: (*Machine).drop, Lower: (*Machine).lowerDrop},
+		{Code: 0x06, Name: "drop", Operands: fields(nonZeroMode, byteCount), Effect: "bytes --", Exec: (*Machine).drop, Lower: (*Machine).lowerDrop},
 	}
 }
 

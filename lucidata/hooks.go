@@ -11,7 +11,7 @@ func hookOps() []op {
 	return []op{
 		{Code: 0x0B, Name: "peek", Operands: fields(mode(1, 1), unused), Effect: "b header address -- b", Exec: (*Machine).peek, Lower: (*Machine).lowerPeek},
 		{Code: 0x0B, Name: "poke", Operands: fields(mode(2, 2), unused), Effect: "header address b --", Exec: (*Machine).poke, Lower: (*Machine).lowerPoke},
-		{Code: 0x0B, Name: "user", Operands: fields(anyMode, unused), Effect: "i header arguments -- i", Doc: "the host's function", Exec: (*Machine).user},
+		{Code: 0x0B, Name: "user", Operands: noOperands, Effect: "i header arguments -- i", Doc: "the host's function", Exec: (*Machine).user},
 	}
 }
 

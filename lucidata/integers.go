@@ -35,8 +35,8 @@ func integerOps() []op {
 		{Code: opMultiply, Name: "sqr", Operands: fields(modeBits(variantBit, variantBit), unused), Effect: "a -- a*a", Exec: (*Machine).square, Lower: (*Machine).lowerSquare},
 		remainder.onStack(mode(variantBit, 0x7F)),
 		remainder.withConstant("mod.k", mode(constantBit|variantBit, 0xFF)),
-		{Code: 0x2C, Name: "neg", Operands: fields(zeroMode, unused), Effect: "a -- -a", Exec: (*Machine).negate, Lower: (*Machine).lowerNegate},
-		{Code: 0x2C, Name: "abs", Operands: fields(mode(1, 0xFF), unused), Effect: "a -- abs(a)", Exec: (*Machine).absolute, Lower: (*Machine).lowerAbsolute},
+		{Code: 0x2C, Name: "neg", Operands: modeZero, Effect: "a -- -a", Exec: (*Machine).negate, Lower: (*Machine).lowerNegate},
+		{Code: 0x2C, Name: "abs", Operands: modeNotZero, Effect: "a -- abs(a)", Exec: (*Machine).absolute, Lower: (*Machine).lowerAbsolute},
 		oddOp(false),
 	}
 	for _, a := range []arithmetic{addition, subtraction, multiplication, division} {

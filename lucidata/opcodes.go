@@ -1,8 +1,6 @@
 package lucidata
 
 import (
-	"slices"
-
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/ir"
 )
@@ -27,21 +25,29 @@ const (
 // table has a mnemonic for the encodings of every dialect, and serves the
 // assembler. Machines run the variants of it in dialect.go. Each family's entries
 // stand beside their handlers.
-var table = vm.NewTable(byCode(slices.Concat(
+var table = vm.NewTable(byCode(
 	controlOps(), variableOps(), rangeOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
 	fileOps(), hookOps(), compilerOps(),
-)))
+))
 
-// byCode sorts entries as the manual has them, keeping the precedence of those
+// byCode merges families in the manual's order, keeping the precedence of entries
 // that share a code.
-func byCode(ops []op) []op {
-	var groups [opLast + 1][]int
-	for i := range ops {
-		groups[ops[i].Code] = append(groups[ops[i].Code], i)
+func byCode(families ...[]op) []op {
+	var next [opLast + 2]int // where the next entry with each code goes
+	for _, family := range families {
+		for i := range family {
+			next[family[i].Code+1]++
+		}
 	}
-	sorted := make([]op, 0, len(ops))
-	for _, i := range slices.Concat(groups[:]...) {
-		sorted = append(sorted, ops[i])
+	for code := range opLast + 1 {
+		next[code+1] += next[code]
+	}
+	sorted := make([]op, next[opLast+1])
+	for _, family := range families {
+		for _, entry := range family {
+			sorted[next[entry.Code]] = entry
+			next[entry.Code]++
+		}
 	}
 	return sorted
 }

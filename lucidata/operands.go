@@ -1,18 +1,17 @@
 package lucidata
 
 import (
-	"slices"
-
 	"github.com/retrovm/retrovm/vm"
 )
 
 // An instruction is an opcode, a mode byte and two more bytes. The compiler
 // leaves junk in the fields that an instruction does not use, so none is checked.
 var (
-	anyMode  = mode(0, 0xFF)
-	zeroMode = mode(0, 0)
-	anyByte  = vm.Operand{Hidden: true, Decode: func(d *vm.Decoder) { d.Byte() }, Encode: func(e *vm.Encoder) { e.Emit(0) }}
-	unused   = vm.Uint16BE("unused").Unused()
+	anyMode     = mode(0, 0xFF)
+	zeroMode    = mode(0, 0)
+	nonZeroMode = mode(1, 0xFF)
+	anyByte     = vm.Operand{Hidden: true, Decode: func(d *vm.Decoder) { d.Byte() }, Encode: func(e *vm.Encoder) { e.Emit(0) }}
+	unused      = vm.Uint16BE("unused").Unused()
 
 	target = vm.Uint16BE("target").As(vm.Target)
 	// ifFalse is where a test jumps when it fails. Left out, or 0, it has the test
@@ -45,6 +44,13 @@ var (
 	}
 )
 
+// The operands that many entries share.
+var (
+	noOperands  = fields(anyMode, unused)
+	modeZero    = fields(zeroMode, unused)
+	modeNotZero = fields(nonZeroMode, unused)
+)
+
 // levelMask selects from a mode the number of static links to follow.
 const levelMask = 0x0F
 
@@ -75,7 +81,7 @@ func modeBits(mask, want byte) vm.Operand {
 
 // fields returns the operands of an instruction.
 func fields(operands ...vm.Operand) []vm.Operand {
-	return slices.Concat([]vm.Operand{aligned}, operands)
+	return append(append(make([]vm.Operand, 0, 1+len(operands)), aligned), operands...)
 }
 
 // The constants that are longer than an integer: a size, the bytes, and padding.

@@ -17,15 +17,15 @@ func realOps() []op {
 	types := vm.Uint8("types").Named(map[int]string{bothReal: "rr", leftInteger: "ir", rightInteger: "ri", sameTwice: "twice"}).Unused()
 	arithmetic := fields(types, unused)
 	ops := append(realType.ops(), []op{
-		{Code: opFirstReal, Name: "float", Operands: fields(zeroMode, unused), Effect: "i -- r", Exec: (*Machine).float},
+		{Code: opFirstReal, Name: "float", Operands: modeZero, Effect: "i -- r", Exec: (*Machine).float},
 		{Code: opFirstReal, Name: "round", Operands: fields(modeBits(1, 1), unused), Effect: "r -- i", Exec: (*Machine).round},
 		{Code: opFirstReal, Name: "trunc", Operands: fields(mode(2, 0xFF), unused), Effect: "r -- i", Exec: (*Machine).truncate},
 		{Code: 0x48, Name: "add.r", Operands: arithmetic, Effect: "a b -- a+b", Exec: realArithmetic(real.Real.Add)},
 		{Code: 0x49, Name: "sub.r", Operands: arithmetic, Effect: "a b -- a-b", Exec: realArithmetic(real.Real.Sub)},
 		{Code: 0x4A, Name: "mul.r", Operands: arithmetic, Effect: "a b -- a*b", Exec: realArithmetic(real.Real.Mul)},
 		{Code: 0x4B, Name: "div.r", Operands: arithmetic, Effect: "a b -- a/b", Exec: realArithmetic(real.Real.Div)},
-		{Code: 0x4C, Name: "neg.r", Operands: fields(zeroMode, unused), Effect: "r -- -r", Exec: (*Machine).negateReal},
-		{Code: 0x4C, Name: "abs.r", Operands: fields(mode(1, 0xFF), unused), Effect: "r -- abs(r)", Exec: (*Machine).absoluteReal},
+		{Code: 0x4C, Name: "neg.r", Operands: modeZero, Effect: "r -- -r", Exec: (*Machine).negateReal},
+		{Code: 0x4C, Name: "abs.r", Operands: modeNotZero, Effect: "r -- abs(r)", Exec: (*Machine).absoluteReal},
 		{Code: 0x4E, Name: "write.r", Operands: fields(fileNumber, width, vm.Uint8("decimals")), Effect: "r --", Doc: "with width 0, scientific in a field of decimals", Exec: (*Machine).writeReal},
 		{Code: opLast, Name: "read.r", Operands: fields(fileNumber, width, vm.Uint8("unused").Unused()), Effect: "-- r", Exec: (*Machine).readReal},
 	}...)

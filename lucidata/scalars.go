@@ -16,10 +16,10 @@ func scalarOps() []op {
 		{Code: 0x09, Name: "not", Operands: fields(zeroMode, ifFalse), Effect: "t -- t", Doc: "complement all eight bits", Exec: (*Machine).not, Lower: (*Machine).lowerNot},
 		{Code: 0x09, Name: "and", Operands: fields(mode(1, 1), ifFalse), Effect: "t u -- t", Doc: "true if they share a bit", Exec: (*Machine).and, Lower: (*Machine).lowerAnd},
 		{Code: 0x09, Name: "or", Operands: fields(mode(2, 0xFF), ifFalse), Effect: "t u -- t", Exec: (*Machine).or, Lower: (*Machine).lowerOr},
-		{Code: 0x18, Name: "widen", Operands: fields(anyMode, unused), Effect: "b -- i", Exec: (*Machine).widen, Lower: (*Machine).lowerWiden},
-		{Code: 0x19, Name: "narrow", Operands: fields(anyMode, unused), Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow, Lower: (*Machine).lowerNarrow},
-		{Code: 0x1A, Name: "ord", Operands: fields(zeroMode, unused), Effect: "b -- i", Doc: "fault 11 above 127", Exec: (*Machine).ordinal, Lower: (*Machine).lowerOrdinal},
-		{Code: 0x1A, Name: "chr", Operands: fields(mode(1, 0xFF), unused), Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow, Lower: (*Machine).lowerNarrow},
+		{Code: 0x18, Name: "widen", Operands: noOperands, Effect: "b -- i", Exec: (*Machine).widen, Lower: (*Machine).lowerWiden},
+		{Code: 0x19, Name: "narrow", Operands: noOperands, Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow, Lower: (*Machine).lowerNarrow},
+		{Code: 0x1A, Name: "ord", Operands: modeZero, Effect: "b -- i", Doc: "fault 11 above 127", Exec: (*Machine).ordinal, Lower: (*Machine).lowerOrdinal},
+		{Code: 0x1A, Name: "chr", Operands: modeNotZero, Effect: "i -- b", Doc: "fault 15 unless 0..255", Exec: (*Machine).narrow, Lower: (*Machine).lowerNarrow},
 		{Code: 0x1B, Name: "succ", Operands: fields(zeroMode, low, high), Effect: "b -- b+1", Doc: "fault 12 outside the bounds", Exec: stepScalar(1), Lower: lowerStepScalar(1)},
 		{Code: 0x1B, Name: "pred", Operands: fields(mode(1, 0x7F), low, high), Effect: "b -- b-1", Doc: "fault 12 outside the bounds", Exec: stepScalar(-1), Lower: lowerStepScalar(-1)},
 		{Code: 0x1B, Name: "in.bounds", Operands: fields(mode(0x80, 0xFF), low, high), Effect: "b -- t", Exec: (*Machine).inBounds, Lower: (*Machine).lowerInBounds},
@@ -42,9 +42,17 @@ func (m *Machine) lowerNot(b *ir.Builder, in *vm.Inst) {
 	}
 }
 
-func (m *Machine) and(in *vm.Inst) { m.conclude(in, m.stack.Pop()&m.stack.Pop() != falseByte) }
-func (m *Machine) or(in *vm.Inst)  { m.conclude(in, m.stack.Pop()|m.stack.Pop() != falseByte) }
-func (m *Machine) widen(*vm.Inst)  { m.pushInteger(int(m.stack.Pop())) }
+func (m *Machine) and(in *vm.Inst) {
+	u, t := m.stack.Pop(), m.stack.Pop()
+	m.conclude(in, t&u != falseByte)
+}
+
+func (m *Machine) or(in *vm.Inst) {
+	u, t := m.stack.Pop(), m.stack.Pop()
+	m.conclude(in, t|u != falseByte)
+}
+
+func (m *Machine) widen(*vm.Inst) { m.pushInteger(int(m.stack.Pop())) }
 
 func (m *Machine) lowerAnd(b *ir.Builder, in *vm.Inst) {
 	m.lowerConclude(b, in, isNotZero(b, b.And(b.Pop(m.stack), b.Pop(m.stack))))

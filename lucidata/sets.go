@@ -21,7 +21,7 @@ func setOps() []op {
 		setOperation("set.diff", mode(1, 0x7F), "s t -- s-t", difference),
 		setOperation("set.and", mode(0x80, 0xFF), "s t -- s*t", intersection),
 		{Code: 0x34, Name: "in.set", Operands: fields(zeroMode, ifFalse), Effect: "b s -- t", Doc: "fault 21 unless 1..64", Exec: (*Machine).inSet, Lower: (*Machine).lowerInSet},
-		{Code: 0x34, Name: "card", Operands: fields(mode(1, 0xFF), unused), Effect: "s -- i", Doc: "the number of members", Exec: (*Machine).cardinality, Lower: (*Machine).lowerCardinality},
+		{Code: 0x34, Name: "card", Operands: modeNotZero, Effect: "s -- i", Doc: "the number of members", Exec: (*Machine).cardinality, Lower: (*Machine).lowerCardinality},
 	}
 }
 

@@ -49,6 +49,7 @@ func variableOps() []op {
 		{Code: opConstant, Name: "const", Operands: fields(longConstant), Effect: "-- bytes", Exec: (*Machine).pushConstant, Lower: (*Machine).lowerPushConstant},
 		{Code: opConstant, Name: "const.padded", Operands: fields(paddedSize, paddedConstant), Effect: "-- bytes", Doc: "the bytes after the size are junk", Exec: (*Machine).pushConstant, Lower: (*Machine).lowerPushConstant},
 	}
+	ops = slices.Grow(ops, 4*len(dataTypes))
 	for _, t := range dataTypes {
 		ops = append(ops, t.ops()...)
 	}
