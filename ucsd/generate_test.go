@@ -265,7 +265,8 @@ func generate(seed uint64) vmtest.Case {
 	}
 	g.callees = []string{"CGP 2", "CLP 5", "CBP 4", "CXP 1, 5", "CXP 7, 1", "CXP 8, 1"}
 	g.loop(9, 60, 2)
-	g.emit("RBP 0")
+	// A wrong count of uses shows in the memory that is left.
+	g.emit("SLDC 7|CSP UNLOADSEGMENT|CSP MEMAVAIL|SRO 1|RBP 0")
 	for _, segment := range []int{7, 8} {
 		g.emit(".segment OVERLAY, %d", segment)
 		g.function(2, 2, "CXP 1, 5")
