@@ -37,8 +37,9 @@ func (m *Machine) locals(frame vm.Frame) []vm.Variable {
 			v.Name += "[]"
 		}
 		if t.size == integerSize {
-			v.Values = []int{int(int16(m.memory.Word(v.Addr)))}
+			v.Size, v.Values = integerSize, []int{int(int16(m.memory.Word(v.Addr)))}
 		} else {
+			v.Size = byteSize
 			for _, b := range m.memory.Bytes(v.Addr, t.size) {
 				v.Values = append(v.Values, int(b))
 			}

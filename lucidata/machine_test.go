@@ -204,7 +204,7 @@ func TestInspection(t *testing.T) {
 		if diff := cmp.Diff(test.want, places); diff != "" {
 			t.Errorf("backtrace (-want +got):\n%s", diff)
 		}
-		wantLocals := []vm.Variable{{Name: "b7", Values: []int{65}}, {Name: "i9[]", Values: []int{65 << 8}}, {Name: "i8", Values: []int{-5}}}
+		wantLocals := []vm.Variable{{Name: "b7", Size: 1, Values: []int{65}}, {Name: "i9[]", Size: 2, Values: []int{65 << 8}}, {Name: "i8", Size: 2, Values: []int{-5}}}
 		if diff := cmp.Diff(wantLocals, locals, cmpopts.IgnoreFields(vm.Variable{}, "Memory", "Addr")); diff != "" {
 			t.Errorf("locals (-want +got):\n%s", diff)
 		}

@@ -1,13 +1,13 @@
 package flex
 
 import (
-	"bytes"
-	"io"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/retrovm/retrovm/internal/flatfs"
 )
 
 // Raw returns the same disk with no text conversion: every file is the data of
@@ -27,7 +27,11 @@ func (d *Disk) sortEntries() {
 // Open implements [fs.FS]. A name that matches no file exactly is tried in upper case.
 func (d *Disk) Open(name string) (fs.File, error) {
 	if name == "." {
-		return &directory{disk: d, unread: d.entries}, nil
+		files := make([]fs.FileInfo, len(d.entries))
+		for i, e := range d.entries {
+			files[i] = fileInfo{d, e}
+		}
+		return flatfs.OpenRoot(0o555, files), nil
 	}
 	if !fs.ValidPath(name) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
@@ -41,7 +45,7 @@ func (d *Disk) Open(name string) (fs.File, error) {
 		if err != nil {
 			return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 		}
-		return &file{Reader: bytes.NewReader(data), info: fileInfo{d, d.entries[i]}}, nil
+		return flatfs.OpenFile(fileInfo{d, d.entries[i]}, data), nil
 	}
 	return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 }
@@ -72,80 +76,21 @@ func (d *Disk) content(e *entry) ([]byte, error) {
 	return DecodeText(data)
 }
 
-// A fileInfo describes a file, or with no entry the directory.
 type fileInfo struct {
 	disk  *Disk
 	entry *entry
 }
 
-func (i fileInfo) IsDir() bool { return i.entry == nil }
-func (i fileInfo) Sys() any    { return nil }
-
-func (i fileInfo) Name() string {
-	if i.IsDir() {
-		return "."
-	}
-	return i.entry.name
-}
+func (i fileInfo) Name() string       { return i.entry.name }
+func (i fileInfo) Mode() fs.FileMode  { return 0o444 }
+func (i fileInfo) ModTime() time.Time { return i.entry.date }
+func (i fileInfo) IsDir() bool        { return false }
+func (i fileInfo) Sys() any           { return nil }
 
 func (i fileInfo) Size() int64 {
-	if i.IsDir() {
-		return 0
-	}
 	data, text := i.disk.stored(i.entry)
 	if text {
 		return int64(textSize(data))
 	}
 	return int64(len(data))
-}
-
-func (i fileInfo) Mode() fs.FileMode {
-	if i.IsDir() {
-		return fs.ModeDir | 0o555
-	}
-	return 0o444
-}
-
-func (i fileInfo) ModTime() time.Time {
-	if i.IsDir() {
-		return time.Time{}
-	}
-	return i.entry.date
-}
-
-// A file is an open file.
-type file struct {
-	*bytes.Reader
-	info fileInfo
-}
-
-func (f *file) Stat() (fs.FileInfo, error) { return f.info, nil }
-func (f *file) Close() error               { return nil }
-
-// A directory is the open directory.
-type directory struct {
-	disk   *Disk
-	unread []*entry
-}
-
-func (d *directory) Stat() (fs.FileInfo, error) { return fileInfo{disk: d.disk}, nil }
-func (d *directory) Close() error               { return nil }
-
-func (d *directory) Read([]byte) (int, error) {
-	return 0, &fs.PathError{Op: "read", Path: ".", Err: fs.ErrInvalid}
-}
-
-func (d *directory) ReadDir(n int) ([]fs.DirEntry, error) {
-	if n > 0 && len(d.unread) == 0 {
-		return nil, io.EOF
-	}
-	if n <= 0 || n > len(d.unread) {
-		n = len(d.unread)
-	}
-	list := make([]fs.DirEntry, n)
-	for i, e := range d.unread[:n] {
-		list[i] = fs.FileInfoToDirEntry(fileInfo{d.disk, e})
-	}
-	d.unread = d.unread[n:]
-	return list, nil
 }
