@@ -8,20 +8,25 @@ import (
 	"github.com/retrovm/retrovm/vm/ir"
 )
 
-// Frames grow down in a memory that the program cannot address.
+// Frames lie in a memory that the program cannot address, and that grows as
+// they need. A frame's locals lie below its pointer, the first highest, so that a
+// call can place it without knowing the caller's size.
 const (
-	frameMemorySize = 256 << 10
-	linkSize        = 4
+	firstFrameMemory = 4 << 10
+	maxFrameMemory   = 256 << 10
+	linkSize         = 4
 
 	frameCaller       = 0  // link: the caller's frame
 	frameReturn       = 4  // link: the return address
 	frameStack        = 8  // word: the stack pointer below the arguments
 	frameCallerLocals = 10 // byte: how many locals the caller has
 	frameHasJumps     = 11 // byte: not 0 once this activation has run SETJMP
-	frameLocals       = 12
+	frameHeader       = 12
 )
 
-func (proc procedure) frameSize() int { return frameLocals + 2*proc.locals }
+func (proc procedure) frameSize() int { return frameHeader + 2*proc.locals }
+
+func localOffset(index int) int { return -2 * (index + 1) }
 
 // nearProcedure returns the procedure whose header is at an address in mod.
 func (m *Machine) nearProcedure(mod *Module, addr int) procedure {
@@ -44,19 +49,21 @@ func (m *Machine) callFar(selector word, arguments int) {
 // initialisers, and those for which it has no locals are dropped.
 func (m *Machine) enter(proc procedure, arguments int) {
 	values := m.stack.PopBytes(2 * arguments)
-	frame := m.frames.Pointer.Get() - proc.frameSize()
-	if frame < 0 {
-		vm.Raise(vm.StackOverflow, "stack overflow: the active calls fill %d KiB of frames", frameMemorySize>>10)
+	frame := m.frames.Pointer.Get() + proc.frameSize()
+	memory := m.frameMemory
+	if frame+frameHeader > maxFrameMemory {
+		vm.Raise(vm.StackOverflow, "stack overflow: the active calls fill %d KiB of frames", maxFrameMemory>>10)
+	} else if frame+frameHeader > memory.Size() {
+		memory.Grow(min(4*memory.Size(), maxFrameMemory))
 	}
-	memory, locals := m.frameMemory, frame+frameLocals
 	for i := arguments; i < proc.locals; i++ {
-		memory.SetWord(locals+2*i, falseWord)
+		memory.SetWord(frame+localOffset(i), falseWord)
 	}
 	for i, v := range proc.initialValues() {
-		memory.SetWord(locals+2*i, v)
+		memory.SetWord(frame+localOffset(i), v)
 	}
 	for i := range min(arguments, proc.locals) {
-		memory.SetWord(locals+2*i, binary.LittleEndian.Uint16(values[2*i:]))
+		memory.SetWord(frame+localOffset(i), binary.LittleEndian.Uint16(values[2*i:]))
 	}
 	memory.SetWord(frame+frameStack, word(m.stack.Pointer()))
 	memory.SetWord(frame+frameCallerLocals, word(m.locals.Get())) // and clears frameHasJumps
@@ -143,9 +150,9 @@ func (m *Machine) lowerEnter(b *ir.Builder, in *vm.Inst, mod *Module, addr, argu
 	}
 	copy(locals, m.lowerPops(b, arguments))
 
-	frame := b.Offset(b.Get(m.frames.Pointer), -proc.frameSize())
+	frame := b.Offset(b.Get(m.frames.Pointer), proc.frameSize())
 	for i, v := range locals {
-		b.Store(m.frameMemory, b.Offset(frame, frameLocals+2*i), 2, v)
+		b.Store(m.frameMemory, b.Offset(frame, localOffset(i)), 2, v)
 	}
 	b.Store(m.frameMemory, b.Offset(frame, frameStack), 2, b.Pointer(m.stack))
 	b.Store(m.frameMemory, b.Offset(frame, frameCallerLocals), 2, b.Get(m.locals))
@@ -181,7 +188,7 @@ func (m *Machine) lowerCallFarComputed(b *ir.Builder, in *vm.Inst) {
 
 func (m *Machine) lowerLeave(b *ir.Builder, results ...ir.Value) {
 	frame := b.Get(m.frames.Pointer)
-	b.RequireRange(frame, 0, m.rootFrame-1)
+	b.RequireRange(frame, m.rootFrame+1, maxFrameMemory)
 	b.SetPointer(m.stack, b.Load(m.frameMemory, b.Offset(frame, frameStack), 2))
 	for _, v := range results {
 		b.Push(m.stack, v)

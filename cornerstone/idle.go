@@ -99,9 +99,8 @@ func (m *Machine) liveRegisters() [4]int {
 }
 
 func (m *Machine) liveMemories() [3][]byte {
-	frame := min(max(m.frames.Pointer.Get(), 0), frameMemorySize)
 	return [...][]byte{
-		m.frameMemory.Bytes(frame, frameMemorySize-frame),
+		m.frameMemory.Bytes(0, m.frames.Pointer.Get()+frameHeader),
 		m.globals.Bytes(0, m.globals.Size()),
 		m.ram.Bytes(0, m.ram.Size()),
 	}

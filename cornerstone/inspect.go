@@ -16,7 +16,7 @@ func (m *Machine) knownSymbols() *vm.Symbols {
 
 func (m *Machine) locate(pc int) vm.Place { return m.knownSymbols().Locate(pc) }
 
-// frameLocals returns the locals of a frame, which reach up to its caller's.
+// frameLocals returns the locals of a frame, which reach down to its caller's.
 func (m *Machine) frameLocals(f vm.Frame) []vm.Variable {
 	var names []vm.Local
 	at := f.PC
@@ -27,9 +27,9 @@ func (m *Machine) frameLocals(f vm.Frame) []vm.Variable {
 		names = proc.Locals
 	}
 	var locals []vm.Variable
-	end := int(m.frameMemory.Load(f.Pointer+frameCaller, linkSize))
-	for i, addr := 0, f.Pointer+frameLocals; addr < end && i < maxLocals; i, addr = i+1, addr+2 {
-		name := "local" + strconv.Itoa(i)
+	caller := int(m.frameMemory.Load(f.Pointer+frameCaller, linkSize))
+	for i := range min((f.Pointer-caller-frameHeader)/2, maxLocals) {
+		name, addr := "local"+strconv.Itoa(i), f.Pointer+localOffset(i)
 		if i < len(names) {
 			name = names[i].Name
 		}

@@ -52,9 +52,9 @@ func (j *jumpPoints) newToken() word {
 	}
 }
 
-// forgetBelow drops the points of the frames that lie deeper than frame.
-func (j *jumpPoints) forgetBelow(frame int) {
-	for len(j.points) > 0 && j.points[len(j.points)-1].frame < frame {
+// forgetDeeper drops the points of the frames that lie deeper than frame.
+func (j *jumpPoints) forgetDeeper(frame int) {
+	for len(j.points) > 0 && j.points[len(j.points)-1].frame > frame {
 		j.points = j.points[:len(j.points)-1]
 	}
 }
@@ -63,9 +63,9 @@ func (m *Machine) hasJumps(frame int) bool { return m.frameMemory.Byte(frame+fra
 
 // activeFrom returns the first of frame and its callers that is not deeper than target.
 func (m *Machine) activeFrom(frame, target int) int {
-	for frame < target {
+	for frame > target {
 		caller := int(m.frameMemory.Load(frame+frameCaller, linkSize))
-		if caller <= frame {
+		if caller >= frame {
 			break // a debugger has bent the link
 		}
 		frame = caller
@@ -89,9 +89,9 @@ func (m *Machine) forgetDeadJumps() {
 func (m *Machine) jumpPointAt(site int) *jumpPoint {
 	j, frame := &m.jumps, m.frames.Pointer.Get()
 	if m.hasJumps(frame) {
-		j.forgetBelow(frame)
+		j.forgetDeeper(frame)
 	} else {
-		j.forgetBelow(frame + 1) // an earlier activation may have had this address
+		j.forgetDeeper(frame - 1) // an earlier activation may have had this address
 	}
 	for i := len(j.points) - 1; i >= 0 && j.points[i].frame == frame; i-- {
 		if j.points[i].site == site {

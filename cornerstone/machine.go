@@ -99,13 +99,13 @@ func (m *Machine) declare(symbols *vm.Symbols) {
 	cpu := m.cpu
 	m.ram = cpu.NewMemory(vm.MemoryConfig{Name: "ram", Size: 2 * halfSize, Data: m.prog.RAM})
 	m.globals = cpu.NewMemory(vm.MemoryConfig{Name: "globals", Size: m.placeGlobals()})
-	m.frameMemory = cpu.NewMemory(vm.MemoryConfig{Name: "frames", Size: frameMemorySize})
+	m.frameMemory = cpu.NewMemory(vm.MemoryConfig{Name: "frames", Size: firstFrameMemory})
 	code := cpu.NewMemory(vm.MemoryConfig{Name: "code", Data: m.prog.object[:m.prog.codeSize], ReadOnly: true})
 	cpu.SetCode(cpu.NewCode(code, symbols))
 
 	m.stack = vm.NewStack[word](cpu, vm.StackConfig{Name: "sp", Limit: 2 * stackWords})
 	m.frames = cpu.NewFrames(vm.FramesConfig{
-		Name: "fp", Memory: m.frameMemory, Root: frameMemorySize,
+		Name: "fp", Memory: m.frameMemory,
 		LinkSize: linkSize, DynamicLink: frameCaller, ReturnAddress: frameReturn,
 	})
 	m.locals = cpu.NewRegister("locals")

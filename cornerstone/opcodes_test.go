@@ -133,6 +133,8 @@ func instructionCases() []vmtest.Case {
 		leaves("a token serves twice", "PUSH2|PUTL b|SETJMP again, again|PUTL a|again: DECL b|JUMPLZ out|PUSHL a|LONGJMP|out: PUSHL b", -1),
 		leaves("SETJMP in a loop", push(10000)+"PUTL b|more: SETJMP more, more|POP|DECL b|JUMPNZ more"),
 		leaves("SETJMP in many calls", push(20000)+"PUTL b|more: CALL0 F|DECL b|JUMPNZ more|end:.proc F|x: SETJMP x, x|RET|.endproc"),
+		leaves("dead tokens make room", "PUSH 5000|CALL1 F|end:.proc F locals 1|CALL0 G|DECL 0|JUMPZ out|PUSHL 0|CALL1 F|out: RET|.endproc|"+
+			".proc G locals 1|x: SETJMP x, x|RET|.endproc"),
 		leaves("a long jump restores operands and tuples", push(5)+"SETJMP out, out|PUTL a|POP|PUSH3|TALLOC|PUSHL a|CALL1 F|out: PUSH1|TALLOC|"+
 			"end:.proc F locals 1|PUSHL 0|PUSH8|LONGJMPR|.endproc", 5, 8, 0xFFFF),
 
@@ -201,7 +203,7 @@ func faultCases() []vmtest.Case {
 func limitCases() []vmtest.Case {
 	const fill = "PUSH %d|PUTL a|more: DECL a|DUP|JUMPNZ more|"
 	const recurse = "PUSH %d|CALL1 F|end:.proc F locals 1|x: %sDECL 0|JUMPZ out|PUSHL 0|CALL1 F|out: RET|.endproc"
-	depth := (frameMemorySize - frameLocals - 2*3) / (frameLocals + 2)
+	depth := (maxFrameMemory - 2*frameHeader - 2*3) / (frameHeader + 2)
 	return []vmtest.Case{
 		{Name: "a full stack", Asm: program(fmt.Sprintf(fill, stackWords-1) + "PUSH0")},
 		faults("one word more", fmt.Sprintf(fill, stackWords-1)+"PUSH0|KBINPUT", vm.StackOverflow, "KBINPUT"),

@@ -48,7 +48,7 @@ func (m *Machine) local(index int) int {
 	if index >= m.locals.Get() {
 		vm.Raise(vm.BadOperand, "bad variable: local %d of a procedure that has %d", index, m.locals.Get())
 	}
-	return m.frames.Pointer.Get() + frameLocals + 2*index
+	return m.frames.Pointer.Get() + localOffset(index)
 }
 
 // findGlobal returns the address in the globals memory of the variable that an
@@ -132,7 +132,7 @@ func (c cell) store(b *ir.Builder, v ir.Value) { b.Store(c.memory, c.addr, 2, v)
 
 func (m *Machine) lowerLocal(b *ir.Builder, index int) cell {
 	b.RequireRange(b.Get(m.locals), index+1, math.MaxInt32)
-	return cell{m.frameMemory, b.Offset(b.Get(m.frames.Pointer), frameLocals+2*index)}
+	return cell{m.frameMemory, b.Offset(b.Get(m.frames.Pointer), localOffset(index))}
 }
 
 // lowerCell leaves undeclared variables to the handler, and those that are devices.
