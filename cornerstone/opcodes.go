@@ -16,9 +16,11 @@ type (
 
 // table has linchpin's mnemonics, which .cas sources use. In its effects h is a
 // handle, s a string, x a real and w a window descriptor.
-var table = vm.NewTable(slices.Concat(
-	stackOps(), arithmeticOps(), variableOps(), vectorOps(), jumpOps(), callOps(), dataOps(), deviceOps(),
-))
+var table = vm.NewTableFunc(ops)
+
+func ops() []op {
+	return slices.Concat(stackOps(), arithmeticOps(), variableOps(), vectorOps(), jumpOps(), callOps(), dataOps(), deviceOps())
+}
 
 func stackOps() []op {
 	return []op{

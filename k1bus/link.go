@@ -48,7 +48,7 @@ func (m *Machine) link(in *vm.Inst) {
 	case code == opRet:
 		in.Args = append(in.Args, proc.ID)
 		return
-	case usages[code].consumes:
+	case usages()[code].consumes:
 		in.Args = append(in.Args, int(proc.references[in.Addr-d.base()]))
 	case isJump(code):
 		for i, label := range in.Args {

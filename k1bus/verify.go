@@ -110,7 +110,7 @@ func (v *verifier) checkOperands() error {
 		if in.Op.Code == opSwitch {
 			v.tabulate(in)
 		}
-		use := &usages[in.Op.Code]
+		use := &usages()[in.Op.Code]
 		switch {
 		case declared != Void && use.width != 0 && use.width != declared.width():
 			return v.refuse(in, "type mismatch", "the variable is declared as %v", declared)
@@ -146,7 +146,7 @@ func referenceOf(producer byte, declared Type) reference {
 	case opIvar:
 		return reference{heapRegion, declared.width()}
 	}
-	return reference{heapRegion, usages[producer].width}
+	return reference{heapRegion, usages()[producer].width}
 }
 
 // checkNames checks that all that the operands name exists. If that is a

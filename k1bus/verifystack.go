@@ -3,6 +3,7 @@ package k1bus
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/retrovm/retrovm/vm"
 )
@@ -41,7 +42,8 @@ type usage struct {
 	width              width // by the mnemonic's suffix, if it has one
 }
 
-var usages = func() (usages [opLabel + 1]usage) {
+var usages = sync.OnceValue(func() []usage {
+	usages := make([]usage, opLabel+1)
 	suffixes := map[string]width{"b": byteWide, "w": wordWide, "p": pointerWide}
 	for _, op := range table.Set().Opcodes() {
 		use := &usages[op.Code]
@@ -52,7 +54,7 @@ var usages = func() (usages [opLabel + 1]usage) {
 		use.width = suffixes[suffix]
 	}
 	return usages
-}()
+})
 
 // effectShape reads one side of a stack effect.
 func effectShape(cells string) (s shape, hasReference bool) {
@@ -83,7 +85,7 @@ func (v *verifier) effect(in *vm.Inst) (takes, leaves shape) {
 	case opRet:
 		return v.proc.Result.cell(), ""
 	}
-	use := &usages[in.Op.Code]
+	use := &usages()[in.Op.Code]
 	return use.takes, use.leaves
 }
 

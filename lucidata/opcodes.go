@@ -25,10 +25,14 @@ const (
 // table has a mnemonic for the encodings of every dialect, and serves the
 // assembler. Machines run the variants of it in dialect.go. Each family's entries
 // stand beside their handlers.
-var table = vm.NewTable(byCode(
-	controlOps(), variableOps(), rangeOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
-	fileOps(), hookOps(), compilerOps(),
-))
+var table = vm.NewTableFunc(ops)
+
+func ops() []op {
+	return byCode(
+		controlOps(), variableOps(), rangeOps(), integerOps(), scalarOps(), comparisonOps(), setOps(), realOps(),
+		fileOps(), hookOps(), compilerOps(),
+	)
+}
 
 // byCode merges families in the manual's order, keeping the precedence of entries
 // that share a code.

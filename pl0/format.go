@@ -61,7 +61,7 @@ func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
 // sniff has no magic number to go by. Every compiler begins an image with a jump
 // or by making room for variables, and emits only legal opcodes.
 func sniff(data []byte) vm.Match {
-	p, err := Parse(data)
+	p, err := parse(data)
 	if err != nil {
 		return vm.NoMatch
 	}

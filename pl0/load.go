@@ -28,6 +28,15 @@ type Program struct {
 // Parse reads an image in any of the three layouts. Its errors are
 // [*vm.FormatError] values. An illegal instruction is no error until it is executed.
 func Parse(image []byte) (*Program, error) {
+	p, err := parse(image)
+	if err == nil && p.Layout == LayoutNarrow {
+		p.code = bytes.Clone(p.code)
+	}
+	return p, err
+}
+
+// parse returns a program that may share its code with image.
+func parse(image []byte) (*Program, error) {
 	const size = pcode.InstructionSize
 	data := trimPadding(image)
 	switch ragged := len(data) % size; {
@@ -54,7 +63,7 @@ func Parse(image []byte) (*Program, error) {
 	if at, found := tinyPascalEnd(data); found {
 		return nil, formatError(at, "the end mark FF FF shows a Tiny Pascal image, whose operators have other numbers: want RCOS P-code")
 	}
-	p.code = bytes.Clone(data)
+	p.code = data
 	return p, nil
 }
 

@@ -22,7 +22,7 @@ var Format = &vm.Format{
 }
 
 func sniffCodefile(data []byte) vm.Match {
-	prog, err := Parse(data)
+	prog, err := parse(data)
 	if err != nil {
 		return vm.NoMatch
 	}

@@ -128,6 +128,22 @@ func badCodefile(offset int, format string, args ...any) error {
 // Parse checks a codefile of UCSD Pascal II.0 or Apple Pascal, linked or not.
 // Its errors are of type [*vm.FormatError].
 func Parse(image []byte) (*Program, error) {
+	p, err := parse(image)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.checkNotI5(image); err != nil {
+		return nil, err
+	}
+	for i := range p.Segments {
+		p.Segments[i].Code = bytes.Clone(p.Segments[i].Code)
+	}
+	return p, nil
+}
+
+// parse reads a codefile's structure without decoding its instructions. The
+// program shares its code with image.
+func parse(image []byte) (*Program, error) {
 	switch {
 	case len(image) < blockSize:
 		return nil, badCodefile(len(image), "the file ends inside its segment dictionary, which takes %d bytes", blockSize)
@@ -137,7 +153,6 @@ func Parse(image []byte) (*Program, error) {
 	if err := checkVersion(image); err != nil {
 		return nil, err
 	}
-	image = bytes.Clone(image)
 	p := &Program{Dialect: UCSD}
 	for slot := range slots {
 		if err := p.addSegment(image, slot); err != nil {
@@ -148,9 +163,6 @@ func Parse(image []byte) (*Program, error) {
 		return nil, badCodefile(extentsAt, "the segment dictionary lists no code")
 	}
 	p.readTrailer(image)
-	if err := p.checkNotI5(image); err != nil {
-		return nil, err
-	}
 	return p, nil
 }
 

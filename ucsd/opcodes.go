@@ -26,7 +26,11 @@ const (
 
 type op = vm.Op[*Machine]
 
-var table = vm.NewTable(slices.Concat(dataOps(), arithmeticOps(), comparisonOps(), controlOps(), standardOps()))
+var table = vm.NewTableFunc(ops)
+
+func ops() []op {
+	return slices.Concat(dataOps(), arithmeticOps(), comparisonOps(), controlOps(), standardOps())
+}
 
 var appleTable = sync.OnceValue(func() *vm.Table[*Machine] {
 	return table.With(

@@ -60,8 +60,9 @@ func NewCPU[M any](m M, table *Table[M], env Env, config Config) (*CPU, error) {
 	c.output.writer = c.env.Output
 	c.input.init(c)
 	cpu.In, cpu.Out = &c.input, &c.output
-	c.interpret = func(s *slot) { interpret(c, m, table.ops, s) }
-	c.lower = func(s *slot, b *ir.Builder) { table.ops[s.handler].Lower(m, b, &s.Inst) }
+	ops := table.ops()
+	c.interpret = func(s *slot) { interpret(c, m, ops, s) }
+	c.lower = func(s *slot, b *ir.Builder) { ops[s.handler].Lower(m, b, &s.Inst) }
 	if env.MaxSteps < 0 {
 		return nil, fmt.Errorf("negative step limit %d", env.MaxSteps)
 	}

@@ -32,10 +32,7 @@ const (
 func Detect(name string, data []byte, formats ...*Format) (*Format, FileKind, error) {
 	matches := make([]Match, len(formats))
 	for i, f := range formats {
-		if f.Sniff != nil {
-			matches[i] = f.Sniff(data)
-		}
-		if matches[i] == Certain {
+		if matches[i] = f.sniff(data); matches[i] == Certain {
 			return f, ImageFile, nil
 		}
 	}
@@ -54,7 +51,7 @@ func Detect(name string, data []byte, formats ...*Format) (*Format, FileKind, er
 	plausible := slices.Index(matches, Plausible)
 	for i, f := range formats {
 		if f.claims(name) && (matches[i] == Plausible || plausible < 0) {
-			return f, f.Kind(name, data), nil
+			return f, f.kind(name, data, matches[i]), nil
 		}
 	}
 	if plausible >= 0 {
@@ -65,9 +62,18 @@ func Detect(name string, data []byte, formats ...*Format) (*Format, FileKind, er
 }
 
 // Kind says what a file holds, given that it is for this format's machine.
-func (f *Format) Kind(name string, data []byte) FileKind {
+func (f *Format) Kind(name string, data []byte) FileKind { return f.kind(name, data, f.sniff(data)) }
+
+func (f *Format) sniff(data []byte) Match {
+	if f.Sniff == nil {
+		return NoMatch
+	}
+	return f.Sniff(data)
+}
+
+func (f *Format) kind(name string, data []byte, match Match) FileKind {
 	switch {
-	case f.Sniff != nil && f.Sniff(data) != NoMatch:
+	case match != NoMatch:
 		return ImageFile
 	case declaredMachine(data) != "", hasExtension(name, f.AssemblyExtensions...), hasExtension(name, ".asm", ".s"):
 		return AssemblyFile

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -161,13 +162,15 @@ func ReadFile(fsys fs.FS, name string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	tooLarge := &fs.PathError{Op: "read", Path: name, Err: fmt.Errorf("larger than %d MiB", maxImageSize>>20)}
-	if info, err := file.Stat(); err == nil && info.Size() > maxImageSize {
-		return nil, tooLarge
+	var size int64 // only a hint: a pipe has none, and a file may grow
+	if info, err := file.Stat(); err == nil {
+		size = max(info.Size(), 0)
 	}
-	data, err := io.ReadAll(io.LimitReader(file, maxImageSize+1))
-	if len(data) > maxImageSize {
-		return nil, tooLarge
+	if size <= maxImageSize {
+		data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		if size, err = data.ReadFrom(io.LimitReader(file, maxImageSize+1)); size <= maxImageSize {
+			return data.Bytes(), err
+		}
 	}
-	return data, err
+	return nil, &fs.PathError{Op: "read", Path: name, Err: fmt.Errorf("larger than %d MiB", maxImageSize>>20)}
 }

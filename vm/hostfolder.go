@@ -1,10 +1,11 @@
 package vm
 
 import (
-	"crypto/rand"
 	"errors"
 	"io/fs"
+	"math/rand/v2"
 	"os"
+	"strconv"
 )
 
 // A hostFolder is a folder of the host, reached only through an os.Root.
@@ -57,7 +58,7 @@ func (h hostFolder) replace(name string, data []byte) error {
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return err
 	}
-	temporary := ".retrovm-" + rand.Text()
+	temporary := ".retrovm-" + strconv.FormatUint(rand.Uint64(), 36)
 	file, err := h.root.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return &fs.PathError{Op: "write", Path: name, Err: errors.Unwrap(err)}

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 )
 
@@ -43,56 +44,50 @@ type Operand struct {
 }
 
 // Uint8 returns an operand that is an unsigned byte.
-func Uint8(name string) Operand { return integer(name, 1, false, false) }
+func Uint8(name string) Operand { return Operand{Name: name, Decode: decodeUint8, Encode: encodeUint8} }
 
 // Int8 returns an operand that is a signed byte.
-func Int8(name string) Operand { return integer(name, 1, true, false) }
+func Int8(name string) Operand { return Operand{Name: name, Decode: decodeInt8, Encode: encodeInt8} }
 
 // Uint16LE returns an operand that is an unsigned word, low byte first. Like
 // the other word operands, it assembles from any value from -32768 to 65535.
-func Uint16LE(name string) Operand { return integer(name, 2, false, false) }
+func Uint16LE(name string) Operand {
+	return Operand{Name: name, Decode: decodeUint16LE, Encode: encodeWordLE}
+}
 
 // Int16LE returns an operand that is a signed word, low byte first.
-func Int16LE(name string) Operand { return integer(name, 2, true, false) }
+func Int16LE(name string) Operand {
+	return Operand{Name: name, Decode: decodeInt16LE, Encode: encodeWordLE}
+}
 
 // Uint16BE returns an operand that is an unsigned word, high byte first.
-func Uint16BE(name string) Operand { return integer(name, 2, false, true) }
+func Uint16BE(name string) Operand {
+	return Operand{Name: name, Decode: decodeUint16BE, Encode: encodeWordBE}
+}
 
 // Int16BE returns an operand that is a signed word, high byte first.
-func Int16BE(name string) Operand { return integer(name, 2, true, true) }
+func Int16BE(name string) Operand {
+	return Operand{Name: name, Decode: decodeInt16BE, Encode: encodeWordBE}
+}
 
-func integer(name string, size int, signed, bigEndian bool) Operand {
-	low, high := 0, 255
-	if size == 2 {
-		low, high = -32768, 65535
-	} else if signed {
-		low, high = -128, 127
-	}
-	shift := func(i int) int {
-		if bigEndian {
-			return 8 * (size - 1 - i)
-		}
-		return 8 * i
-	}
-	return Operand{
-		Name: name,
-		Decode: func(d *Decoder) {
-			v := 0
-			for i := range size {
-				v |= int(d.Byte()) << shift(i)
-			}
-			if signed && v >= 1<<(8*size-1) {
-				v -= 1 << (8 * size)
-			}
-			d.Put(v)
-		},
-		Encode: func(e *Encoder) {
-			v := e.Take(low, high)
-			for i := range size {
-				e.Emit(byte(v >> shift(i)))
-			}
-		},
-	}
+func decodeUint8(d *Decoder)    { d.Put(int(d.Byte())) }
+func decodeInt8(d *Decoder)     { d.Put(int(int8(d.Byte()))) }
+func decodeUint16LE(d *Decoder) { d.Put(int(d.Byte()) | int(d.Byte())<<8) }
+func decodeInt16LE(d *Decoder)  { d.Put(int(d.Byte()) | int(int8(d.Byte()))<<8) }
+func decodeUint16BE(d *Decoder) { d.Put(int(d.Byte())<<8 | int(d.Byte())) }
+func decodeInt16BE(d *Decoder)  { d.Put(int(int8(d.Byte()))<<8 | int(d.Byte())) }
+
+func encodeUint8(e *Encoder) { e.Emit(byte(e.Take(0, math.MaxUint8))) }
+func encodeInt8(e *Encoder)  { e.Emit(byte(e.Take(math.MinInt8, math.MaxInt8))) }
+
+func encodeWordLE(e *Encoder) {
+	v := e.Take(math.MinInt16, math.MaxUint16)
+	e.Emit(byte(v), byte(v>>8))
+}
+
+func encodeWordBE(e *Encoder) {
+	v := e.Take(math.MinInt16, math.MaxUint16)
+	e.Emit(byte(v>>8), byte(v))
 }
 
 // Embedded returns the operand that an [Op] with a Span carries in its first

@@ -3,12 +3,13 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 // An outputFile is the new content of a host file.
@@ -82,7 +83,7 @@ func inspect(path string) (stagedFile, error) {
 func (s *stagedFile) special() bool { return s.old != nil && !s.old.Mode().IsRegular() }
 
 func (s *stagedFile) write(data []byte) error {
-	name := filepath.Join(filepath.Dir(s.target), ".retrovm-"+rand.Text())
+	name := filepath.Join(filepath.Dir(s.target), ".retrovm-"+strconv.FormatUint(rand.Uint64(), 36))
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err

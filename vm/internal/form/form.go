@@ -80,10 +80,10 @@ const (
 	DivFloat
 	ToFloat // of the low 32 bits of A, with their sign
 
-	Test   // Yes if Cond holds, else No
-	Load   // from address A
-	Store  // the value B at address A
-	Guard  // takes Exit unless Cond holds
+	Test  // Yes if Cond holds, else No
+	Load  // from address A
+	Store // the value B at address A
+	Guard // takes Exit unless Cond holds
 )
 
 // Eval returns the result of an arithmetic operation.
