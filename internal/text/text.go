@@ -5,6 +5,7 @@ package text
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
 const controlZ = "\x1a"
@@ -27,15 +29,38 @@ func Decode(data []byte) string {
 		// These decoders replace what they cannot read, and never fail.
 		data, _ = enc.NewDecoder().Bytes(data)
 	}
-	s := strings.TrimLeft(string(data), "\uFEFF")
-	s, _, _ = strings.Cut(s, controlZ)
-	return lineEnds.Replace(strings.TrimRight(s, "\x00"))
+	data, _, _ = bytes.Cut(bytes.TrimLeft(data, "\uFEFF"), []byte(controlZ))
+	return lineEnds.Replace(toUTF8(bytes.TrimRight(data, "\x00")))
 }
 
-// detect returns the encoding of data, or nil for UTF-8.
+// toUTF8 reads each byte that is not part of a UTF-8 character as Windows-1252.
+// Going byte by byte keeps one stray byte from spoiling the rest of a file.
+func toUTF8(data []byte) string {
+	if utf8.Valid(data) {
+		return string(data)
+	}
+	var out strings.Builder
+	out.Grow(len(data))
+	for len(data) > 0 {
+		r, n := utf8.DecodeRune(data)
+		if r == utf8.RuneError && n == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		out.WriteRune(r)
+		data = data[n:]
+	}
+	return out.String()
+}
+
+// NewReader returns r without its byte-order mark, and as UTF-8 if the mark says
+// UTF-16. Text without a mark passes unchanged.
+func NewReader(r io.Reader) io.Reader {
+	return transform.NewReader(r, utf.BOMOverride(transform.Nop))
+}
+
+// detect returns the encoding of data, or nil if a character of ASCII is one byte.
 func detect(data []byte) encoding.Encoding {
 	begins := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	content, _, _ := bytes.Cut(data, []byte(controlZ))
 	switch {
 	case begins("\xff\xfe\x00\x00"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
@@ -45,8 +70,6 @@ func detect(data []byte) encoding.Encoding {
 		return utf.UTF16(utf.LittleEndian, utf.IgnoreBOM)
 	case begins("\xfe\xff"), alternatesWithZero(data, 0):
 		return utf.UTF16(utf.BigEndian, utf.IgnoreBOM)
-	case !utf8.Valid(content):
-		return charmap.Windows1252
 	}
 	return nil
 }

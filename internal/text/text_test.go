@@ -16,6 +16,7 @@ func TestDecode(t *testing.T) {
 		"mark and CR LF":          "\uFEFFa\r\né\r\n",
 		"CR":                      "a\ré\r",
 		"Windows-1252":            "a\n\xe9\n",
+		"mark and a stray byte":   "\uFEFFa\n\xe9\n",
 		"UTF-16LE":                "\xff\xfea\x00\n\x00\xe9\x00\n\x00",
 		"UTF-16BE":                "\xfe\xff\x00a\x00\n\x00\xe9\x00\n",
 		"UTF-16LE without a mark": "a\x00\n\x00\xe9\x00\n\x00",
@@ -28,6 +29,12 @@ func TestDecode(t *testing.T) {
 		if diff := cmp.Diff("a\né\n", Decode([]byte(data))); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", name, diff)
 		}
+	}
+}
+
+func TestStrayByteSpoilsNothingElse(t *testing.T) {
+	if diff := cmp.Diff("é€é", Decode([]byte("é\x80é"))); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
 
