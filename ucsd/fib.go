@@ -35,7 +35,7 @@ type fib struct {
 	recordSize   int   // in bytes: 1 for text, 0 if untyped
 	char         byte  // the window of a text file
 	file         *file // nil if it is closed
-	reads        int   // characters taken from a device by this service
+	reads        int   // characters taken by this service
 }
 
 // popFIB begins a file service.

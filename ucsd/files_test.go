@@ -122,12 +122,19 @@ func TestFileLimits(t *testing.T) {
 		return fmt.Sprintf("LAO 10|SRO 3|again: SLDO 3|SLDC 0|LDCI -1|CXP 0, 3|SLDO 3|LSA \"a\"|SLDC 1|SLDC 0|CXP 0, 5|"+
 			"SLDO 3|INC 6|SRO 3|SLDO 3|LAO %d|EFJ again|CSP IORESULT", 10+6*n)
 	}
+	blanks := func(n int) string { return strings.Repeat("\x10\xa0", n/128) }
+	longest := blanks(16<<20-128) + strings.Repeat("x", 127) // READLN also takes its end
+	const readLine = aFile + "CXP 0, 21|"
 	const largest = volume.MaxBlocks * volume.BlockSize
 	for _, c := range []vmtest.Case{
 		inFolder(folder{"a": ""}, nil, leaves("128 open files", openMany(128), 0)),
 		inFolder(folder{"a": ""}, nil, leaves("129 open files", openMany(129), 8)),
 		leaves("the largest file", untypedFile+rewrite("a")+blockIO(1, 32766, 0)+result+blockIO(1, -1, 0)+result+"NOP", 1, 0, 0, 8),
 		inFolder(folder{"a": strings.Repeat("x", largest+1)}, nil, faults("a larger file", untypedFile+reset("a")+"CSP IOCHECK", 10, "larger than 32767 blocks")),
+		inFolder(folder{"a": longest}, nil, leaves("the longest read", textFile+reset("a")+readLine+atEnd+"NOP", 1)),
+		inFolder(folder{"a": longest + "x"}, nil, faults("a longer read", textFile+reset("a")+readLine+"NOP", 9, "16777216 characters from a")),
+		inFolder(folder{"a.text": blanks(65 << 20)}, nil, leaves("text that expands too far",
+			textFile+reset("a.text")+writeLine("x")+closeLock+result+"NOP", 8)),
 		inFolder(folder{"a": strings.Repeat("x", largest)}, nil, leaves("64 MiB open", openMany(4), 0)),
 		inFolder(folder{"a": strings.Repeat("x", largest)}, nil, leaves("more than 64 MiB open", openMany(5), 8)),
 	} {

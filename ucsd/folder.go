@@ -192,7 +192,11 @@ func (h *host) dispose(f *file, how int) error {
 	case how == closePurge:
 		return files.Remove(f.name)
 	case f.created || f.changed:
-		return files.WriteFile(f.name, f.form.toHost(f.data))
+		data, err := f.form.toHost(f.data)
+		if err != nil {
+			return fmt.Errorf("%w for %s: %w", vm.ErrNoSpace, f.name, err)
+		}
+		return files.WriteFile(f.name, data)
 	}
 	return nil
 }
@@ -240,12 +244,12 @@ func (f form) fromHost(data []byte) ([]byte, error) {
 	return bytes.ReplaceAll(data, []byte("\n"), []byte("\r")), nil
 }
 
-func (f form) toHost(data []byte) []byte {
+func (f form) toHost(data []byte) ([]byte, error) {
 	switch {
 	case f == linesForm:
 		return volume.DecodeText(append(make([]byte, textHeaderSize), data...))
 	case f == pagesForm && volume.IsText(data):
 		return volume.DecodeText(data)
 	}
-	return data
+	return data, nil
 }

@@ -13,6 +13,10 @@ const (
 	indentBias   = 32
 )
 
+// maxRead bounds what one instruction reads. A device need never end a line, and
+// indentation codes can make a file's line a hundred times as long as the file.
+const maxRead = 16 << 20
+
 // getCharacter is GET on a text file.
 func (h *host) getCharacter(f *fib) {
 	c, ok := h.nextCharacter(f)
@@ -32,10 +36,10 @@ func (h *host) getCharacter(f *fib) {
 // nextCharacter returns 0 and false where there is none.
 func (h *host) nextCharacter(f *fib) (c byte, ok bool) {
 	file := f.file
+	if f.reads++; f.reads > maxRead {
+		systemIOError.raisef("one READ has taken %d characters from %s", maxRead, file.name)
+	}
 	if file.unit != 0 {
-		if f.reads++; f.reads > maxFileSize {
-			systemIOError.raisef("unit %d has sent %d characters to one READ", file.unit, maxFileSize)
-		}
 		if p := h.buffer(1); h.deviceDone(f, h.units[file.unit].Read(p, 0, 0)) {
 			return p[0], true
 		}

@@ -93,7 +93,9 @@ func (c *volumeGetCmd) Run(std streams) error {
 		return c.blame(err)
 	}
 	if e, ok := info.Sys().(volume.Entry); ok && e.Kind == volume.Text && !c.Raw {
-		data = volume.DecodeText(data)
+		if data, err = volume.DecodeText(data); err != nil {
+			return c.blame(fmt.Errorf("%s: %w; --raw copies it as it is stored", info.Name(), err))
+		}
 	}
 	if c.File == "" || c.File == "-" {
 		return std.print(string(data))

@@ -79,7 +79,10 @@ func run(out io.Writer, paths []string) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(out, "\nANSWER.TEXT holds: %s", volume.DecodeText(answer))
+	if answer, err = volume.DecodeText(answer); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(out, "\nANSWER.TEXT holds: %s", answer)
 	return err
 }
 

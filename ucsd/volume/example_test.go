@@ -30,6 +30,10 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%d bytes in %v: %s", len(image), v.Layout(), volume.DecodeText(stored))
+	plain, err := volume.DecodeText(stored)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d bytes in %v: %s", len(image), v.Layout(), plain)
 	// Output: 143360 bytes in DOS order: program hello;
 }

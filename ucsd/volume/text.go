@@ -3,6 +3,7 @@ package volume
 import (
 	"bytes"
 	"fmt"
+	"iter"
 	"strings"
 
 	"github.com/retrovm/retrovm/internal/text"
@@ -20,6 +21,9 @@ const (
 	maxIndent  = 127 - indentBias // the Editor takes a count for a character
 )
 
+// maxTextSize bounds decoded text, in which two bytes can stand for 223 blanks.
+const maxTextSize = 64 << 20
+
 // IsText reports whether data is in the paged form of a .TEXT file, as opposed
 // to plain text.
 func IsText(data []byte) bool {
@@ -27,26 +31,44 @@ func IsText(data []byte) bool {
 		bytes.IndexByte(data[:2], 0) >= 0 && bytes.Contains(data[:pageSize/2], make([]byte, 8))
 }
 
-// DecodeText returns the lines of a .TEXT file, with LF line ends.
-func DecodeText(paged []byte) []byte {
-	paged = paged[min(len(paged), pageSize):]
-	plain := make([]byte, 0, len(paged))
-	for i := 0; i < len(paged); i++ {
-		switch c := paged[i]; c {
-		case 0:
-		case '\r':
-			plain = append(plain, '\n')
-		case dle:
-			if i++; i < len(paged) {
-				for range int(paged[i]) - indentBias {
-					plain = append(plain, ' ')
-				}
-			}
-		default:
+// DecodeText returns the lines of a .TEXT file, with LF line ends. It refuses to
+// make more than 64 MiB; a whole volume holds at most 16.
+func DecodeText(paged []byte) ([]byte, error) {
+	size := 0
+	for _, count := range runs(paged) {
+		if size += count; size > maxTextSize {
+			return nil, fmt.Errorf("the text expands to more than %d MiB", maxTextSize>>20)
+		}
+	}
+	plain := make([]byte, 0, size)
+	for c, count := range runs(paged) {
+		for range count {
 			plain = append(plain, c)
 		}
 	}
-	return plain
+	return plain, nil
+}
+
+// runs yields the characters of a .TEXT file, each with the number of times that
+// it is repeated.
+func runs(paged []byte) iter.Seq2[byte, int] {
+	return func(yield func(c byte, count int) bool) {
+		for i := pageSize; i < len(paged); i++ {
+			c, count := paged[i], 1
+			switch {
+			case c == 0, c == dle && i+1 == len(paged):
+				continue
+			case c == '\r':
+				c = '\n'
+			case c == dle:
+				i++
+				c, count = ' ', max(int(paged[i])-indentBias, 0)
+			}
+			if !yield(c, count) {
+				return
+			}
+		}
+	}
 }
 
 // EncodeText returns plain text as a .TEXT file. The text may have any line ends

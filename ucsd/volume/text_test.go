@@ -50,9 +50,20 @@ func TestDecodeText(t *testing.T) {
 		pages("\x10\x01a\r"):              "a\n",
 		pages() + "a\x10":                 "a",
 	} {
-		if got := string(volume.DecodeText([]byte(paged))); got != want {
+		if got := string(must(volume.DecodeText([]byte(paged)))); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestDecodedTextLimit(t *testing.T) {
+	const limit, blanks = 64 << 20, 128
+	largest := pages() + strings.Repeat("\x10\xa0", limit/blanks)
+	if plain, err := volume.DecodeText([]byte(largest)); len(plain) != limit {
+		t.Errorf("64 MiB of text: %d bytes, error %v", len(plain), err)
+	}
+	if _, err := volume.DecodeText([]byte(largest + "x")); err == nil || !strings.Contains(err.Error(), "more than 64 MiB") {
+		t.Errorf("one byte more: error %v", err)
 	}
 }
 
@@ -77,7 +88,7 @@ func FuzzText(f *testing.F) {
 	f.Add([]byte("program p;\n    begin\r\n\tend."))
 	f.Add([]byte(pages("\x10\x24a\r")))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if bytes.ContainsAny(volume.DecodeText(data), "\x00\r") {
+		if plain, _ := volume.DecodeText(data); bytes.ContainsAny(plain, "\x00\r") {
 			t.Error("plain text has a NUL or a CR")
 		}
 		paged, err := volume.EncodeText(data)
@@ -93,7 +104,7 @@ func FuzzText(f *testing.F) {
 		if want != "" && !strings.HasSuffix(want, "\n") {
 			want += "\n"
 		}
-		if got := string(volume.DecodeText(paged)); got != want {
+		if got := string(must(volume.DecodeText(paged))); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	})

@@ -88,7 +88,8 @@ func (f *fixture) want(fsys fs.FS, want map[string]string) {
 		data, err := fs.ReadFile(fsys, e.Name())
 		f.check(err)
 		if _, onVolume := fsys.(*volume.Volume); onVolume && volume.KindOf(e.Name()) == volume.Text {
-			data = volume.DecodeText(data)
+			data, err = volume.DecodeText(data)
+			f.check(err)
 		}
 		got[e.Name()] = string(data)
 	}

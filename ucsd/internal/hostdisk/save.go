@@ -79,7 +79,10 @@ func (d *Disk) saveFile(e volume.Entry, last bool) error {
 func (d *Disk) write(m *mirror, stored []byte) error {
 	data := stored
 	if volume.KindOf(m.hostName) == volume.Text && !m.paged {
-		data = volume.DecodeText(stored)
+		var err error
+		if data, err = volume.DecodeText(stored); err != nil {
+			return fmt.Errorf("%s is not saved: %w", m.hostName, err)
+		}
 	}
 	if err := d.folder.WriteFile(m.hostName, data); err != nil {
 		return err
