@@ -23,6 +23,9 @@ func (m *Machine) pollKeyboard(*vm.Inst) {
 	case m.cpu.In.Poll():
 		key, _ := m.cpu.In.Next()
 		m.idle.reset()
+		if warning := m.script.see(key); warning != "" && !m.cpu.Env().Interactive {
+			m.cpu.Env().Warn(warning)
+		}
 		m.push(word(key))
 	default:
 		m.restIfIdle()

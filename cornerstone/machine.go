@@ -45,6 +45,7 @@ type Machine struct {
 	jumps    jumpPoints
 	display  display
 	idle     idleWatch
+	script   scriptWatch
 	channels channelTable
 	printer  io.Writer
 	scratch  []byte
