@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -121,7 +122,7 @@ func (m *Machine) reopen(open func(name string) (*vm.File, error)) *file {
 
 func (m *Machine) openFile(*vm.Inst) {
 	f := m.reopen(m.cpu.Env().Files.Open)
-	f.reader = bufio.NewReader(f.open)
+	f.reader = bufio.NewReader(text.NewReader(f.open))
 }
 
 func (m *Machine) createFile(*vm.Inst) {

@@ -29,6 +29,9 @@ func wantData(content string, c vmtest.Case) vmtest.Case {
 var fileCases = []vmtest.Case{
 	withData("a\r", leaves("read", reading+"CSP 0,F_READ|1|CSP 0,F_EOF|1|CSP 0,F_READ|1|CSP 0,F_EOF|1|CSP 0,F_READ", 'a', 0, 13, -1, 26)),
 	withData("\x1ab", leaves("Ctrl-Z ends a file", reading+"CSP 0,F_EOF|1|CSP 0,F_READ|1|CSP 0,F_READ", -1, 26, 26)),
+	withData("\uFEFFa\xff", leaves("a byte-order mark", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 'a', 0xFF)),
+	withData("\xff\xfea\x00b\x00", leaves("UTF-16", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 'a', 'b')),
+	withData("\xef\xbb", leaves("part of a mark", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 0xEF, 0xBB)),
 	withData("", leaves("empty file", reading+"CSP 0,F_EOF", -1)),
 	withData("ab", leaves("open again", reading+"CSP 0,F_READ|1|CSP 0,F_OPEN|CSP 0,F_READ", 'a', 'a')),
 	wantData("\r-500ABxy", leaves("write", writing+`13|1|CSP 0,F_WRITE|-5|1|CSP 1,F_WRITE|171|1|CSP 2,F_WRITE|"xy"|1|CSP 3,F_WRITE|CSP 0,F_CLOSE`, 1)),
