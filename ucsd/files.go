@@ -137,6 +137,10 @@ func (h *host) get(f *fib) {
 
 func (h *host) putRecord() {
 	f := h.popFIB()
+	if f.recordSize > 1 && f.file != nil && f.file.unit == 0 && !f.file.created && f.file.position == len(f.file.data) {
+		f.eof, f.eoln = false, false // as the system does when it makes an old file longer
+		h.storeFIB(&f)
+	}
 	h.write(&f, h.memory.Bytes(f.window, f.recordSize))
 }
 
@@ -189,8 +193,10 @@ func (h *host) seek() {
 func (h *host) transferBlocks() {
 	h.dropResultWords()
 	reading, block, count, addr, f := h.popBool(), h.popInt(), h.popInt(), h.popBytePointer(), h.popFIB()
-	count = min(max(count, 0), memorySize/blockSize)
-	if !h.isOpen(&f) {
+	if count = min(count, memorySize/blockSize); count < 0 {
+		h.setIOResult(ioNotOpen) // the system has one result for both
+	}
+	if count < 0 || !h.isOpen(&f) {
 		h.push(0)
 		return
 	}

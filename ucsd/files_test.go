@@ -86,6 +86,8 @@ func TestFiles(t *testing.T) {
 		inFolder(folder{"a.text": "old"}, folder{"a.text": "old"}, faults("nor does a fault", textFile+rewrite("a.text")+writeLine("new")+"CSP HALT", 14, "halt")),
 		inFolder(words, folder{"w": "\x01\x00\x09\x00\x03\x00"}, leaves("an update is saved at the end", wordFile+reset("w")+put(9)+"NOP")),
 		inFolder(words, folder{"w": "\x01\x00\x02\x00"}, leaves("crunch", wordFile+reset("w")+get+closeCrunch+"NOP")),
+		inFolder(words, folder{"w": words["w"] + "\x09\x00"}, leaves("appending clears EOF", wordFile+reset("w")+get+get+get+atEnd+put(9)+atEnd+"NOP", 1, 0)),
+		inFolder(words, nil, leaves("a negative count of blocks", untypedFile+reset("w")+aFile+"LAO 600|SLDC 0|LDCI -1|SLDC 0|SLDC 1|"+noResult+"CXP 0, 28|"+result+atEnd+"NOP", 0, 13, 0)),
 		inFolder(words, nil, leaves("purge", wordFile+reset("w")+closePurge+reset("w")+result+"NOP", 10)),
 		inFolder(words, nil, leaves("seek and RESET", wordFile+reset("w")+seek(2)+get+window+atEnd+get+atEnd+aFile+"CXP 0, 4|"+window+atEnd+"NOP", 3, 0, 1, 1, 0)),
 		inFolder(words, folder{"w": words["w"] + "\x09\x00"}, leaves("seek past the end", wordFile+reset("w")+seek(4)+put(9)+"NOP")),

@@ -1,7 +1,7 @@
 package ucsd
 
 import (
-	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/retrovm/retrovm/vm"
@@ -109,7 +109,7 @@ func (p *Program) flavour() string {
 // neededUnits names the units that the file uses and does not hold. The cross
 // compiler does not declare its intrinsic units, so the calls count too.
 func (p *Program) neededUnits() []string {
-	numbers := slices.Clone(p.intrinsics)
+	numbers := slices.AppendSeq(slices.Clone(p.intrinsics), maps.Keys(p.unitNames))
 	for _, s := range p.Segments {
 		for in := range s.instructions() {
 			if in.Op.Code == opCXP && standardIntrinsic(in.Args[0]).name != "" && !slices.Contains(numbers, in.Args[0]) {
@@ -119,13 +119,9 @@ func (p *Program) neededUnits() []string {
 	}
 	slices.Sort(numbers)
 	units := p.unlinkedUnits()
-	for _, number := range numbers {
-		switch name := standardIntrinsic(number).name; {
-		case p.segment(number) != nil:
-		case name != "":
-			units = append(units, fmt.Sprintf("%s (segment %d)", name, number))
-		default:
-			units = append(units, fmt.Sprintf("segment %d", number))
+	for _, number := range slices.Compact(numbers) {
+		if p.segment(number) == nil {
+			units = append(units, p.unitTitle(number))
 		}
 	}
 	return units

@@ -137,7 +137,6 @@ func (h *host) begin(prog *Program) {
 		h.push(0)
 	}
 	h.start(mainSegment, 1)
-	h.placeSymbols(mainSegment)
 }
 
 // setAppleVersion sets the bytes by which programs tell the system's release.

@@ -1,6 +1,8 @@
 package ucsd
 
 import (
+	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -96,17 +98,20 @@ func (m *Machine) showSegments() vm.Record {
 	}
 }
 
-// placeSymbols gives tools the source and the labels of a segment in memory.
-func (m *Machine) placeSymbols(segment int) {
+// placeSymbols gives tools the source, and the labels of the segments in memory.
+func (m *Machine) placeSymbols() {
 	m.symbols = vm.Symbols{}
-	image := m.resident[segment]
-	if image.symbols == nil {
-		return
-	}
-	m.symbols.Files = image.symbols.Files
-	for _, label := range image.symbols.Labels {
-		if offset := label.Addr - image.origin; offset >= 0 && offset < len(image.code) {
-			m.symbols.Labels = append(m.symbols.Labels, vm.Label{Addr: m.residentWord(segment, residentStart) + offset, Name: label.Name})
+	for number, image := range &m.resident {
+		start := m.residentWord(number, residentStart)
+		if start == 0 || image == nil || image.symbols == nil {
+			continue
+		}
+		m.symbols.Files = image.symbols.Files
+		for _, label := range image.symbols.Labels {
+			if offset := label.Addr - image.origin; offset >= 0 && offset < len(image.code) {
+				m.symbols.Labels = append(m.symbols.Labels, vm.Label{Addr: start + offset, Name: label.Name})
+			}
 		}
 	}
+	slices.SortStableFunc(m.symbols.Labels, func(a, b vm.Label) int { return cmp.Compare(a.Addr, b.Addr) })
 }

@@ -1,7 +1,9 @@
 package ucsd
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"math"
 	"slices"
@@ -140,15 +142,24 @@ func (h *host) search(number int) *segmentImage {
 	}
 	// The embedder may stand in for it, so only a call that nobody serves is an error.
 	return &segmentImage{routine: func(int) routine {
-		switch {
+		switch title := h.program.unitTitle(number); {
 		case unit.name != "":
-			noProcedureError.raisef("the program needs the unit %s (segment %d), which is not provided", unit.name, number)
+			noProcedureError.raisef("the program needs the unit %s, which is not provided", title)
 		case h.library == nil:
-			noProcedureError.raisef("the unit in segment %d is not in the codefile, and the program's folder has no %s", number, libraryName)
+			noProcedureError.raisef("%s is not in the codefile, and the program's folder has no %s", title, libraryName)
+		default:
+			noProcedureError.raisef("%s is neither in the codefile nor in %s", title, libraryName)
 		}
-		noProcedureError.raisef("the unit in segment %d is neither in the codefile nor in %s", number, libraryName)
 		return nil
 	}}
+}
+
+// unitTitle names an intrinsic unit as well as the codefile allows.
+func (p *Program) unitTitle(segment int) string {
+	if name := cmp.Or(p.unitNames[segment], standardIntrinsic(segment).name); name != "" {
+		return fmt.Sprintf("%s (segment %d)", name, segment)
+	}
+	return fmt.Sprintf("segment %d", segment)
 }
 
 // replaces reports whether Go stands in for a segment. Apple's own units have

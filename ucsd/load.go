@@ -40,6 +40,7 @@ type Program struct {
 
 	version    int
 	intrinsics []int
+	unitNames  map[int]string // of the intrinsic units that the II.0 compiler has given a slot
 	comment    string
 	symbols    *vm.Symbols // addresses are offsets in the file
 }
@@ -205,6 +206,9 @@ func (p *Program) addSegment(image []byte, slot int) error {
 	s := Segment{
 		Number: slot, Name: nameAt(image, namesAt+nameSize*slot),
 		slot: slot, offset: block * blockSize, kind: segmentKind(wordAt(image, kindsAt+2*slot)),
+	}
+	if size == 0 && s.kind == linkedIntrinsic && s.Name != "" {
+		put(&p.unitNames, slot, s.Name)
 	}
 	if size == 0 && (s.kind != unitSegment || s.Name == "") {
 		return nil

@@ -46,7 +46,7 @@ type Machine struct {
 
 	residency *vm.Memory                 // where each segment lies, and how many use it
 	resident  [maxSegments]*segmentImage // what was last put there
-	symbols   vm.Symbols                 // those of the main segment, whose place is known from the start
+	symbols   vm.Symbols                 // those of the segments in memory
 	syscom    int                        // the address of SYSCOM, fixed before the first step
 	units     [maxUnit + 1]Unit
 	transfer  []byte    // the buffer of unit I/O

@@ -240,7 +240,7 @@ func callCases() []vmtest.Case {
 func standardCases() []vmtest.Case {
 	const (
 		letters = `LAO 3|LPA "abcdef"|MOV 3|`
-		show    = "|LOD 1, 3|LAO 3|SLDC 0|SLDC 6|CXP 0, 20"
+		show    = "|LOD 1, 3|LAO 3|SLDC 6|SLDC 6|CXP 0, 20"
 		// A node at variable 10 has a greater one at 20.
 		tree = `LAO 10|LPA "M       \0\0\0\0"|MOV 6|LAO 20|LPA "T       \0\0\0\0"|MOV 6|LAO 20|SRO 14|`
 	)

@@ -94,6 +94,9 @@ func (m *Machine) placeSegment(number int, image *segmentImage, start int) {
 	m.setResidentWord(number, residentDictionary, dictionary)
 	m.setResidentWord(number, residentStart, start)
 	m.setResidentWord(number, residentUses, 0)
+	if image.symbols != nil || m.symbols.Files != nil {
+		m.placeSymbols()
+	}
 }
 
 // useSegment counts a use of a segment in memory. Segment 0 always stays.

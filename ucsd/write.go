@@ -45,9 +45,11 @@ func (h *host) writeString() {
 	h.writeField(cut(h.stringAt(h.popAddress()), width), width)
 }
 
+// writeBytes writes nothing in a field of no width: the compiler's default is the
+// array's length, and not 0 as for a string.
 func (h *host) writeBytes() {
-	length, width := max(h.popInt(), 0), h.popInt()
-	h.writeField(cut(h.memory.Bytes(h.popAddress(), length), width), width)
+	length, width := h.popInt(), h.popInt()
+	h.writeField(h.memory.Bytes(h.popAddress(), max(min(length, width), 0)), width)
 }
 
 func (h *host) writeReal() {
