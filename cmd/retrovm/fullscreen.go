@@ -28,7 +28,7 @@ type fullScreen struct {
 // the user presses the leave key or the terminal goes away.
 func showScreen(guest *screen.Screen, keys io.Writer, stop context.CancelCauseFunc) (release func(), err error) {
 	tcell.SetEncodingFallback(tcell.EncodingFallbackASCII)
-	terminal, err := tcell.NewScreen()
+	terminal, err := newScreen()
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/gdamore/tcell/v2"
 	"golang.org/x/sys/unix"
 )
 
@@ -23,6 +24,19 @@ func inForeground(terminal *os.File) bool {
 	owner, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
 	own, _ := unix.Getpgid(0) // cannot fail for the calling process
 	return err != nil || owner == own
+}
+
+// newScreen returns the screen of the terminal on standard input. By default tcell
+// opens the controlling terminal, which may be another, or none.
+func newScreen() (tcell.Screen, error) {
+	if _, err := unix.IoctlGetInt(unix.Stdin, unix.TIOCGPGRP); err == nil {
+		return tcell.NewScreen()
+	}
+	tty, err := tcell.NewDevTtyFromDev("/dev/stdin")
+	if err != nil {
+		return nil, err
+	}
+	return tcell.NewTerminfoScreenFromTty(tty)
 }
 
 // A lineReader reads a terminal, and can be interrupted. A read left waiting

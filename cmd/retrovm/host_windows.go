@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/gdamore/tcell/v2"
 	"golang.org/x/sys/windows"
 )
 
@@ -18,6 +19,8 @@ func isBrokenPipe(err error) bool {
 
 // inForeground is always true: Windows has no job control.
 func inForeground(*os.File) bool { return true }
+
+func newScreen() (tcell.Screen, error) { return tcell.NewScreen() }
 
 // A lineReader reads a console, and can be interrupted. A read left waiting
 // would take the first keys meant for the full screen or the debugger.

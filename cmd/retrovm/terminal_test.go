@@ -51,7 +51,9 @@ func sit(t *testing.T, cmd *exec.Cmd, env ...string) *seat {
 	s.modes = s.currentModes()
 	cmd.Env = append(append(os.Environ(), "TERM=xterm", "LC_ALL=C.UTF-8", "LINES=", "COLUMNS="), env...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = tty, tty, tty
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	}
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -158,6 +160,17 @@ func TestTerminalIsRestored(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTerminalThatIsNotControlling(t *testing.T) {
+	t.Parallel()
+	cmd := command(t, "retrovm-probe", showsKeys, "--dir", ".")
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	s := sit(t, cmd)
+	s.see(enterScreen, "ready:")
+	s.press("ab.")
+	s.see(leaveScreen, "ready:ab\r\n")
+	s.leave(0)
 }
 
 func TestTerminalKeys(t *testing.T) {
