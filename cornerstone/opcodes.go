@@ -190,8 +190,8 @@ func callOps() []op {
 		{Code: 0x5F, Name: "RETN", Operands: extended(0x2E, countOperand...), Effect: "... --", Doc: "return count words", Exec: (*Machine).returnSeveral, Lower: (*Machine).lowerReturnSeveral},
 
 		{Code: 0x5F, Name: "SETJMP", Operands: resumptions, Effect: "-- token", Exec: (*Machine).setJump},
-		{Code: 0x5F, Name: "LONGJMP", Operands: extended(0x0A), Effect: "token --", Doc: "go on at SETJMP's first address", Exec: (*Machine).longJump},
-		{Code: 0x5F, Name: "LONGJMPR", Operands: extended(0x09), Effect: "token v -- v", Doc: "go on at its second address", Exec: (*Machine).longJumpWithValue},
+		{Code: 0x5F, Name: "LONGJMP", Operands: extended(0x0A), Effect: "token --", Doc: "go on at SETJMP's first address", Unwinds: true, Exec: (*Machine).longJump},
+		{Code: 0x5F, Name: "LONGJMPR", Operands: extended(0x09), Effect: "token v -- v", Doc: "go on at its second address", Unwinds: true, Exec: (*Machine).longJumpWithValue},
 
 		{Code: 0x4D, Name: "HALT", Operands: operands{vm.Uint16LE("code")}, Effect: "--", Doc: "code 1 is success", Exec: (*Machine).haltWithOperand},
 		{Code: 0x00, Name: "BREAK", Effect: "--", Doc: "a fault", Exec: (*Machine).breakpoint},

@@ -62,11 +62,12 @@ func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	}
 	m := &Machine{options: o}
 	m.cpu, err = vm.NewCPU(m, o.table(), env, vm.Config{
-		Alarm:  m.preempt,
-		Close:  m.closeAllFiles,
-		Locate: m.locate,
-		Locals: m.locals,
-		Views:  m.views(),
+		Alarm:    m.preempt,
+		Close:    m.closeAllFiles,
+		Locate:   m.locate,
+		MoreCode: m.hasMoreCode,
+		Locals:   m.locals,
+		Views:    m.views(),
 	})
 	if err != nil {
 		return nil, err

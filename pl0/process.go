@@ -101,6 +101,17 @@ func (m *Machine) loadImage(prog *Program) *image {
 	return img
 }
 
+// hasMoreCode reports whether there is a second program, or EXEC could load one.
+func (m *Machine) hasMoreCode() bool {
+	prog := m.images[0].Program
+	for addr := range prog.Len() {
+		if in := pcode.At(prog.code, addr); in.Op == pcode.CSP && pcode.Service(in.N) == pcode.Exec {
+			return true
+		}
+	}
+	return len(m.images) > 1
+}
+
 func (m *Machine) fork(in *vm.Inst) {
 	m.stack.Pop()
 	if len(m.processes) == maxProcesses {

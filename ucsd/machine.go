@@ -71,12 +71,13 @@ type system interface {
 func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 	m := &Machine{options: o}
 	cpu, err := vm.NewCPU(m, tableFor(o.dialect), env, vm.Config{
-		Alarm:  func() { m.alarm() },
-		Fault:  m.fault,
-		Close:  func() error { return m.system.close() },
-		Locate: m.locate,
-		Locals: m.locals,
-		Views:  append([]vm.View{{Name: "segments", Show: m.showSegments}}, views...),
+		Alarm:    func() { m.alarm() },
+		Fault:    m.fault,
+		Close:    func() error { return m.system.close() },
+		Locate:   m.locate,
+		MoreCode: func() bool { return true }, // segments, units, chained programs
+		Locals:   m.locals,
+		Views:    append([]vm.View{{Name: "segments", Show: m.showSegments}}, views...),
 	})
 	if err != nil {
 		return nil, err

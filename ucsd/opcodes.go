@@ -210,6 +210,11 @@ func lowered(o op, lower lowering) op {
 	return o
 }
 
+func unwinding(o op) op {
+	o.Unwinds = true
+	return o
+}
+
 // standardOps are the standard procedures. A buffer, from and to are two words
 // each: an address and an offset in bytes.
 func standardOps() []op {
@@ -218,7 +223,7 @@ func standardOps() []op {
 		lowered(standard(1, "NEW", "pointer words --", "", (*Machine).allocate), (*Machine).lowerAllocate),
 		standard(2, "MOVELEFT", "from to count --", "first byte first", (*Machine).moveLeft),
 		standard(3, "MOVERIGHT", "from to count --", "last byte first", (*Machine).moveRight),
-		standard(4, "EXIT", "segment procedure --", "", (*Machine).exit),
+		unwinding(standard(4, "EXIT", "segment procedure --", "", (*Machine).exit)),
 		standard(5, "UNITREAD", "unit buffer length block mode --", "", (*Machine).readUnit),
 		standard(6, "UNITWRITE", "unit buffer length block mode --", "", (*Machine).writeUnit),
 		standard(7, "IDSEARCH", "cursor text --", "scan an identifier", (*Machine).searchIdentifier),

@@ -32,6 +32,9 @@ type Config struct {
 	Locate func(pc int) Place
 	// Locals returns the variables of one frame of a backtrace.
 	Locals func(Frame) []Variable
+	// MoreCode reports whether the program may yet run other code than the
+	// current, such as an overlay or another process's. Nil means that it cannot.
+	MoreCode func() bool
 	// Views are the machine's own displays for a debugger.
 	Views []View
 }

@@ -61,6 +61,9 @@ func (c *Core) Locate(pc int) Place {
 // Symbols returns the symbols of the current code, which may be nil.
 func (c *Core) Symbols() *Symbols { return c.code.symbols }
 
+// MoreCode reports whether the program may yet run other code than the current.
+func (c *Core) MoreCode() bool { return c.config.MoreCode != nil && c.config.MoreCode() }
+
 // FramePointer returns the current frame's pointer, or 0 if the machine has no frames.
 func (c *Core) FramePointer() int {
 	if c.frames == nil {

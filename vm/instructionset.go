@@ -13,6 +13,7 @@ type Opcode struct {
 	Operands []Operand
 	Effect   string
 	Doc      string
+	Unwinds  bool
 	Illegal  bool // it has no handler
 
 	index  int

@@ -25,6 +25,9 @@ type Op[M any] struct {
 	Effect string
 	// Doc says in a few words what Effect does not.
 	Doc string
+	// Unwinds marks an instruction that, like a long jump, keeps active calls from
+	// returning to where they were made. A debugger that waits there must know.
+	Unwinds bool
 	// Exec carries out the instruction, and is its definition. The program
 	// counter has already moved on to in.Next. Nil means that the instruction can
 	// be assembled and listed, but is illegal to execute.
@@ -70,7 +73,8 @@ func NewTableFunc[M any](entries func() []Op[M], opts ...TableOption) *Table[M] 
 func (op *Op[M]) describe() Opcode {
 	return Opcode{
 		Code: op.Code, Span: max(op.Span, 1), Name: op.Name, Operands: op.Operands,
-		Effect: op.Effect, Doc: op.Doc, Illegal: op.Exec == nil, lowers: op.Exec != nil && op.Lower != nil,
+		Effect: op.Effect, Doc: op.Doc, Unwinds: op.Unwinds,
+		Illegal: op.Exec == nil, lowers: op.Exec != nil && op.Lower != nil,
 	}
 }
 

@@ -33,12 +33,17 @@ func (p *point) matches(core *vm.Core, pc int) bool {
 func (p *point) counts(core *vm.Core) bool { return p.Task == 0 || p.Task == core.Task() }
 
 // Break sets a breakpoint at a location, which is written as for [Debugger.Resolve].
-// The location need not exist yet: it takes effect in whatever code is loaded
-// later, and in every process.
+// It takes effect in every process. If [vm.Core.MoreCode] reports true, the
+// location need not exist yet.
 func (d *Debugger) Break(where string) (Breakpoint, error) {
 	location, err := parseLocation(where)
 	if err != nil {
 		return Breakpoint{}, err
+	}
+	if !d.core.MoreCode() {
+		if _, err := d.Resolve(where); err != nil {
+			return Breakpoint{}, fmt.Errorf("the program has no code at %s", where)
+		}
 	}
 	d.stale = true
 	return d.add(&point{Breakpoint: Breakpoint{Location: where}, location: location}), nil

@@ -79,7 +79,12 @@ func (d *Debugger) Continue(ctx context.Context) (Stop, error) {
 		}
 	}
 	defer d.begin()()
-	return d.runUntil(ctx, noGoal, func() bool { return false })
+	d.setGoal(noGoal)
+	for { // the kernel also stops for what is no hit, such as a store of the same value
+		if stop, err := d.run(ctx, 0); err != nil || stop.Hits != nil {
+			return stop, err
+		}
+	}
 }
 
 // Step runs for one unit, and follows calls and switches between processes.
@@ -94,8 +99,8 @@ func (d *Debugger) Next(ctx context.Context, unit Unit) (Stop, error) {
 	return d.repeat(ctx, unit, d.stepOver)
 }
 
-// Finish runs until the frame with the given index in the backtrace has returned.
-// Like Next, it waits at the return address, which a long jump may never reach.
+// Finish runs until the frame with the given index in the backtrace has returned,
+// or a long jump has left it.
 func (d *Debugger) Finish(ctx context.Context, frame int) (Stop, error) {
 	frames := d.core.Backtrace()
 	if frame < 0 || frame >= len(frames)-1 {
@@ -163,27 +168,48 @@ func (d *Debugger) run(ctx context.Context, steps int64) (Stop, error) {
 }
 
 func (d *Debugger) stopsAt(pc int) bool {
-	return pc == d.goal || slices.ContainsFunc(d.points, func(p *point) bool { return p.matches(d.core, pc) })
+	return d.goal != noGoal && (pc == d.goal || d.unwindsAt(pc)) ||
+		slices.ContainsFunc(d.points, func(p *point) bool { return p.matches(d.core, pc) })
 }
 
-// runUntil runs at full speed, and asks arrived whenever it stops, as it does at goal.
-func (d *Debugger) runUntil(ctx context.Context, goal int, arrived func() bool) (Stop, error) {
+func (d *Debugger) unwindsAt(pc int) bool {
+	in, ok := d.core.Decode(pc)
+	return ok && in.Op.Unwinds
+}
+
+func (d *Debugger) setGoal(goal int) {
 	if goal != d.goal {
 		d.goal, d.stale = goal, true
 	}
-	for {
-		if stop, err := d.run(ctx, 0); err != nil || stop.Hits != nil || arrived() {
-			return stop, err
-		}
-	}
 }
 
-// returnTo runs until the running process is back in a caller's frame.
+// returnTo runs until the running process is back in a caller's frame, or beyond it.
+// It waits at the return address, which only an instruction that unwinds can
+// change or pass, so it takes those singly.
 func (d *Debugger) returnTo(ctx context.Context, caller vm.Frame) (Stop, error) {
 	task := d.core.Task()
-	return d.runUntil(ctx, caller.PC, func() bool {
-		return d.core.PC() == caller.PC && d.core.FramePointer() == caller.Pointer && d.core.Task() == task
-	})
+	for {
+		d.setGoal(caller.PC)
+		unwinds, steps := d.unwindsAt(d.core.PC()), int64(0)
+		if unwinds {
+			steps = 1
+		}
+		stop, err := d.run(ctx, steps)
+		switch {
+		case err != nil || stop.Hits != nil:
+			return stop, err
+		case d.core.Task() != task:
+		case unwinds:
+			frames := d.core.Backtrace()
+			i := slices.IndexFunc(frames, func(f vm.Frame) bool { return f.Pointer == caller.Pointer })
+			if i <= 0 {
+				return stop, nil
+			}
+			caller = frames[i]
+		case d.core.PC() == caller.PC && d.core.FramePointer() == caller.Pointer:
+			return stop, nil
+		}
+	}
 }
 
 func (d *Debugger) stepInto(ctx context.Context) (Stop, error) { return d.run(ctx, 1) }

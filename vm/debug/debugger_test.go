@@ -4,13 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/retrovm/retrovm/cornerstone"
 	"github.com/retrovm/retrovm/internal/machinetest"
 	"github.com/retrovm/retrovm/pl0"
+	"github.com/retrovm/retrovm/ucsd"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/debug"
 )
@@ -228,14 +231,102 @@ func TestResolve(t *testing.T) {
 	}
 }
 
-// A breakpoint that is never reached should cost nothing.
+func TestBreakpointThatDoesNotExistYet(t *testing.T) {
+	plain, other := compile(t, "a.pl0", countdown), compile(t, "b.pl0", "procedure later; ; call later.")
+	for _, c := range []struct {
+		name    string
+		images  []vm.Image
+		pending bool
+	}{
+		{"one program", []vm.Image{plain}, false},
+		{"two programs", []vm.Image{plain, other}, true},
+		{"EXEC", []vm.Image{compile(t, "c.pll", "PROGRAM c; BEGIN SYSTEM(EXEC, 'b.pcd') END.")}, true},
+	} {
+		if _, err := debug.New(load(t, vm.Env{}, c.images...)).Break("later"); (err == nil) != c.pending {
+			t.Errorf("%s: got %v, want pending to be %v", c.name, err, c.pending)
+		}
+	}
+}
+
+func TestUnwinding(t *testing.T) {
+	const longJump = `.global token=0
+.module M
+.export Main, 0
+.proc Main
+	SETJMP caught, caught
+	PUTG token
+call:	CALL0 Middle
+	HALT 2
+caught:	HALT 1
+.endproc
+.proc Middle
+inner:	CALL0 Thrower
+	RET
+.endproc
+.proc Thrower
+throw:	LOADG token
+	LONGJMP
+.endproc
+.entry M.Main`
+	const exit = `.segment MAIN, 1
+.proc 1, params=4
+call:	CLP 2
+	NOP
+exit:	RBP 0
+.proc 2
+inner:	CLP 3
+	NOP
+exit:	RNP 0
+.proc 3, level=2
+throw:	SLDC 1
+	SLDC 1
+	CSP EXIT
+exit:	RNP 0`
+	next := func(d tour) (debug.Stop, error) { return d.Next(t.Context(), debug.Instruction) }
+	finish := func(d tour) (debug.Stop, error) { return d.Finish(t.Context(), 0) }
+	for _, c := range []struct {
+		name, source, from string
+		format             *vm.Format
+		command            func(tour) (debug.Stop, error)
+		want               string
+	}{
+		{"next over a long jump", longJump, "call", cornerstone.Format, next, "9"},
+		{"next in a frame that a long jump leaves", longJump, "inner", cornerstone.Format, next, "9"},
+		{"finish by a long jump", longJump, "throw", cornerstone.Format, finish, "9"},
+		{"next over EXIT", exit, "call", ucsd.Format, next, "5"},
+		{"finish by EXIT", exit, "throw", ucsd.Format, finish, "9 4"}, // the main program now returns to its exit code
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			image, err := c.format.Assemble(vm.Source{Name: "a.s", Text: []byte(c.source)})
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, engine := range vm.Engines() {
+				m, err := c.format.Start(vm.Launch{Image: image}, vm.Env{Engine: engine, Eager: true})
+				if err != nil {
+					t.Fatal(err)
+				}
+				d := tour{debug.New(m), t, m}
+				d.breakAt(c.from)
+				if _, err := d.Continue(t.Context()); err != nil {
+					t.Fatal(err)
+				}
+				d.want(c.want)(c.command(d))
+			}
+		})
+	}
+}
+
+// A breakpoint at the last instruction should cost nothing until then.
 func BenchmarkContinue(b *testing.B) {
 	image := vm.Image{Data: machinetest.ReadFile(b, machinetest.Path(b, "testdata", "corpus", "pl0", "bench-sieve", "prog.pcd"))}
 	for name, run := range map[string]func(vm.Machine) error{
 		"run": func(m vm.Machine) error { return m.Run(b.Context()) },
 		"continue": func(m vm.Machine) error {
 			d := debug.New(m)
-			d.Break("nowhere")
+			if _, err := d.Break(strconv.Itoa(m.Kernel().Code().Size() - 1)); err != nil {
+				return err
+			}
 			_, err := d.Continue(b.Context())
 			return err
 		},
