@@ -33,6 +33,7 @@ type Assembler struct {
 	errs       []error
 	lastError  place
 	stopped    bool // a limit was reached
+	refused    bool // and would be in every pass
 }
 
 // A Section is a run of bytes with addresses of its own. A container makes as

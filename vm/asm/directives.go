@@ -14,6 +14,10 @@ func (a *Assembler) assembleFile(name string) {
 	for line := range strings.Lines(a.files[name]) {
 		number++
 		line = strings.TrimSuffix(line, "\n")
+		if len(line) > maxLine {
+			a.refuse(Arg{at: place{file: name, number: number}}, "the line is longer than %d KiB", maxLine>>10)
+			return
+		}
 		rest, _, _ := Arg{line, place{file: name, line: line, number: number}}.from(0).Cut(";")
 		for rest = withoutAddress(rest); rest.Text != "" && !a.stopped; {
 			a.current, rest = a.language.cutStatement(rest)
@@ -21,6 +25,7 @@ func (a *Assembler) assembleFile(name string) {
 			if a.container.Statement == nil || !a.container.Statement(&a.current) {
 				a.execute(&a.current)
 			}
+			a.checkCounts()
 		}
 		if a.stopped {
 			return

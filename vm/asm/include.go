@@ -62,6 +62,11 @@ func (a *Assembler) load(arg Arg) (inside string, ok bool) {
 		return "", false
 	}
 	if _, ok := a.contents[inside]; !ok {
+		// Opening a named pipe would hang.
+		if info, err := fs.Stat(a.source.Includes, inside); err == nil && !info.Mode().IsRegular() {
+			a.stop(arg, "cannot include %s: it is not a regular file", written)
+			return "", false
+		}
 		data, err := vm.ReadFile(a.source.Includes, inside)
 		if err != nil {
 			a.stop(arg, "cannot include %s: %v", written, err)

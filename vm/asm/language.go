@@ -10,17 +10,9 @@ import (
 	"github.com/retrovm/retrovm/vm"
 )
 
-const (
-	maxOutput       = 16 << 20 // bytes in all sections
-	maxSource       = 64 << 20 // bytes of source, counting a file each time it is included
-	maxIncludeDepth = 16
-	maxNesting      = 100 // parentheses and unary operators
-	maxErrors       = 20
-	maxPasses       = 50
-	// After freePasses an instruction may no longer shrink, so that two whose
-	// sizes depend on each other cannot take turns for ever.
-	freePasses = 8
-)
+// After freePasses an instruction may no longer shrink, so that two whose sizes
+// depend on each other cannot take turns for ever.
+const freePasses = 8
 
 // Assemble returns the image that src describes. Mistakes are reported as
 // [*vm.SourceError] values, joined with [errors.Join].
@@ -95,7 +87,7 @@ func (l Language) Assemble(src vm.Source) (vm.Image, error) {
 		a := newAssembler(j)
 		image := a.run()
 		settled := j.pass > 1 && maps.EqualFunc(a.names, j.previous, func(x, y definition) bool { return x.value == y.value })
-		if !settled && j.pass < maxPasses && (!a.stopped || j.pass < freePasses) {
+		if !settled && !a.refused && j.pass < maxPasses && (!a.stopped || j.pass < freePasses) {
 			j.previous = a.names
 			continue
 		}
