@@ -2,6 +2,7 @@ package pl0
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 
@@ -26,7 +27,7 @@ var language = asm.Language{
 type container struct {
 	*asm.Assembler
 	layout  Layout
-	padding int
+	padding []byte
 }
 
 func (c *container) statement(s *asm.Statement) bool {
@@ -37,7 +38,7 @@ func (c *container) statement(s *asm.Statement) bool {
 			c.Errorf(name, "%v", err)
 		}
 	case ".padding":
-		c.padding = c.EvalIn(c.Args(s, 1, 1)[0], 0, maxPadding)
+		c.pad(c.Args(s, 1, 2))
 	case ".push":
 		text := c.String(c.Args(s, 1, 1)[0])
 		for _, char := range text {
@@ -48,6 +49,15 @@ func (c *container) statement(s *asm.Statement) bool {
 		return false
 	}
 	return true
+}
+
+// pad adds a count of bytes after the code: Ctrl-Z, unless a value follows the count.
+func (c *container) pad(args []asm.Arg) {
+	count, value := c.EvalIn(args[0], 0, maxPadding-len(c.padding)), controlZ
+	if len(args) > 1 {
+		value = c.EvalIn(args[1], 0, math.MaxUint8)
+	}
+	c.padding = append(c.padding, bytes.Repeat([]byte{byte(value)}, count)...)
 }
 
 // pasmOperator knows the operators as RCOSjava's assembler spells them: _ADD.
@@ -68,7 +78,7 @@ func (c *container) finish() vm.Image {
 	case n == 0 || n > pcode.MaxInstructions:
 		c.Errorf(asm.Arg{}, "%d instructions: want 1 to %d", n, pcode.MaxInstructions)
 	default:
-		return vm.Image{Data: append(c.layout.encode(code), bytes.Repeat([]byte{controlZ}, c.padding)...)}
+		return vm.Image{Data: append(c.layout.encode(code), c.padding...)}
 	}
 	return vm.Image{}
 }

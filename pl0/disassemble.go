@@ -1,6 +1,7 @@
 package pl0
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
@@ -20,8 +21,10 @@ func disassemble(image vm.Image) (string, error) {
 		labels[proc.Addr] = proc.Name
 	}
 	l.Code(asm.Block{Code: p.code, Labels: labels, Comment: p.stringOperand})
-	if p.padding > 0 {
-		l.Statement(fmt.Sprintf(".padding %d", p.padding), "")
+	for rest := p.padding; len(rest) > 0; {
+		after := bytes.TrimLeft(rest, string(rest[:1]))
+		l.Statement(fmt.Sprintf(".padding %d, 0x%02X", len(rest)-len(after), rest[0]), "")
+		rest = after
 	}
 	return l.String(), nil
 }

@@ -50,12 +50,14 @@ const (
 	wideHighLE = 7
 )
 
-// isWide reports whether data has the zeros that follow each wide opcode.
+// isWide reports whether data has the zeros that follow each wide opcode. It may
+// end in half an instruction of padding.
 func isWide(data []byte) bool {
-	if len(data)%wideSize != 0 {
+	whole := len(data) - len(data)%wideSize
+	if whole == 0 || !isPadding(data[whole:]) {
 		return false
 	}
-	for record := range slices.Chunk(data, wideSize) {
+	for record := range slices.Chunk(data[:whole], wideSize) {
 		if record[1]|record[2]|record[3] != 0 {
 			return false
 		}
@@ -85,10 +87,10 @@ func narrow(data []byte) ([]byte, Layout, error) {
 func (l Layout) encode(code []byte) []byte {
 	if l == LayoutNarrow {
 		image := slices.Clone(code)
-		if isWide(image) {
-			// Every other instruction has zero operands. An odd count keeps the
-			// image from being read as wide.
-			image = pcode.Instruction{Op: pcode.LIT}.Append(image)
+		for isWide(image) {
+			// Every other instruction has zero operands. An odd count that does not
+			// end like padding keeps the image from being read as wide.
+			image = pcode.Instruction{Op: pcode.LIT, N: 1}.Append(image)
 		}
 		return image
 	}

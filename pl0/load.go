@@ -3,6 +3,7 @@ package pl0
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
@@ -22,7 +23,7 @@ type Program struct {
 	Symbols *vm.Symbols
 
 	code    []byte // in the narrow layout
-	padding int    // the number of Ctrl-Z bytes that followed it
+	padding []byte // what followed it
 }
 
 // Parse reads an image in any of the three layouts. Its errors are
@@ -48,11 +49,12 @@ func parse(image []byte) (*Program, error) {
 	wide, width := isWide(data), size
 	if wide {
 		width = wideSize
+		data = data[:len(data)-len(data)%wideSize]
 	}
 	if n := len(data) / width; n > pcode.MaxInstructions {
 		return nil, formatError(pcode.MaxInstructions*width, "%d instructions: want at most %d", n, pcode.MaxInstructions)
 	}
-	p := &Program{padding: len(image) - len(data)}
+	p := &Program{padding: bytes.Clone(image[len(data):])}
 	if wide {
 		var err error
 		if p.code, p.Layout, err = narrow(data); err != nil {
@@ -73,14 +75,24 @@ func (p *Program) Len() int { return len(p.code) / pcode.InstructionSize }
 // Image returns the program as an image in the given layout.
 func (p *Program) Image(layout Layout) []byte { return layout.encode(p.code) }
 
-// trimPadding drops the Ctrl-Z bytes after the last instruction, whose own
-// operand may end in one. Padding with zeros reads as instructions, and does no harm.
+// trimPadding drops the Ctrl-Z bytes after the last instruction, whose own operand
+// may end in one, and any zeros after those. Other zeros read as instructions, and
+// do no harm, unless they are too few for one.
 func trimPadding(image []byte) []byte {
-	end := len(bytes.TrimRight(image, string(rune(controlZ))))
-	for end%pcode.InstructionSize != 0 && end < len(image) {
-		end++
+	const size = pcode.InstructionSize
+	filled := bytes.TrimRight(image, "\x00")
+	end := len(bytes.TrimRight(filled, string(rune(controlZ))))
+	if end = (end + size - 1) / size * size; end < len(filled) {
+		return image[:end]
 	}
-	return image[:end]
+	if end = len(image) / size * size; isPadding(image[end:]) {
+		return image[:end]
+	}
+	return image
+}
+
+func isPadding(data []byte) bool {
+	return !slices.ContainsFunc(data, func(c byte) bool { return c != 0 && c != controlZ })
 }
 
 // tinyPascalEnd looks for the record with which Tiny Pascal ends its images.

@@ -25,7 +25,7 @@ var layouts = map[pl0.Layout]string{
 
 func TestLayouts(t *testing.T) {
 	for from, image := range layouts {
-		for _, padding := range []string{"", "\x1a", strings.Repeat("\x1a", 112)} {
+		for _, padding := range []string{"", "\x1a", strings.Repeat("\x1a", 112), "\x00", "\x00\x00\x00", "\x1a" + strings.Repeat("\x00", 110)} {
 			prog := parse(t, []byte(image+padding))
 			if prog.Layout != from || prog.Len() != 2 {
 				t.Errorf("%v with padding %q: read as %d instructions in layout %v", from, padding, prog.Len(), prog.Layout)
@@ -37,8 +37,12 @@ func TestLayouts(t *testing.T) {
 			}
 			vmtest.RoundTrip(t, pl0.Format, vm.Image{Data: []byte(image + padding)})
 		}
-		if got := parse(t, append([]byte(image), make([]byte, 112)...)).Layout; got != from {
-			t.Errorf("%v padded with zeros is read as %v", from, got)
+		for _, zeros := range []int{4, 7, 8, 13, 112} {
+			padded := append([]byte(image), make([]byte, zeros)...)
+			if got := parse(t, padded).Layout; got != from {
+				t.Errorf("%v padded with %d zeros is read as %v", from, zeros, got)
+			}
+			vmtest.RoundTrip(t, pl0.Format, vm.Image{Data: padded})
 		}
 		if got := string(assemble(t, ".layout "+from.String()+"\nINT 0,-1\nJPC 1,300").Data); got != image {
 			t.Errorf("assembled in layout %v = %q, want %q", from, got, image)
@@ -54,7 +58,8 @@ func TestOperandEndingInControlZ(t *testing.T) {
 }
 
 func TestNarrowCodeThatLooksWide(t *testing.T) {
-	vmtest.Run(t, pl0.Format, leaves("LIT 0 and RET", "0", 0))
+	vmtest.Run(t, pl0.Format, leaves("LIT 0 and RET", "0", 0),
+		vmtest.Case{Name: "ending like padding", Asm: "LIT 0,0\nOPR 0,RET\nLIT 0,0", Want: vmtest.Want{Steps: 2}})
 }
 
 func TestParseErrors(t *testing.T) {
