@@ -40,10 +40,8 @@ func readProgram(path string, format *vm.Format) (programFile, error) {
 	}
 	p := programFile{path: path, data: data, format: format}
 	if format == nil {
-		if p.format, p.kind, err = vm.Detect(path, data, formats...); err != nil {
-			return p, fmt.Errorf("%w; name its machine with --machine", err)
-		}
-		return p, nil
+		err = p.detect()
+		return p, err
 	}
 	p.kind = format.Kind(path, data)
 	ext := strings.ToLower(filepath.Ext(path))
