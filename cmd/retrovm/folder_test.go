@@ -25,7 +25,7 @@ func cornerstoneProgram(data, body string) string {
 }
 
 func k1busProgram(procedures, main string) string {
-	return assembly("k1bus", ".proc init()|ret|"+procedures+"|.command main()|.local a int8[]|"+main+"|ret")
+	return assembly("k1bus", procedures+"|.proc init()|ret|.command main()|.local a int8[]|"+main+"|ret")
 }
 
 // A fileUser has a program for each thing that a machine can do to the file NAME.
@@ -64,7 +64,7 @@ func fileUsers() []fileUser {
 	}, {
 		"lucidata",
 		assembly("lucidata", "reset 3|read.s 3, 0, 1|write.s 2, 1, 1|halt"),
-		assembly("lucidata", "rewrite 3|"+strings.Repeat(`const "xy"|write.s 3, 128, 2|`, 32)+"halt"),
+		assembly("lucidata", "rewrite 3|"+strings.Repeat(`const "12345678"|write.s 3, 8, 8|`, 512)+"halt"),
 		assembly("lucidata", "rewrite 3|halt"),
 	}}
 }

@@ -52,27 +52,23 @@ func TestGreedyInputIsRefusedUnderAMemoryCap(t *testing.T) {
 		{"ucsd recursion", ucsdProgram("CGP 2|exit:|RBP 0|.end|.proc 2, level=1|CGP 2"), "stack overflow"},
 		{"cornerstone recursion", cornerstoneProgram("", "CALL0 P"), "stack overflow"},
 		{"lucidata stack", assembly("lucidata", "p: alloc 100|jump p"), "stack overflow"},
-		{"k1bus recursion", k1busProgram(".proc f()|call f|ret", "call f"), "stack overflow"},
+		{"k1bus recursion", k1busProgram(".proc proc20()|call proc20|ret", "call proc20"), "stack overflow"},
 		{"k1bus heap", k1busProgram("", "more: ival.w 65535|alloc.b|lvar a|set.p|jp more"), "out of memory"},
 		{"pl0 file", assembly("pl0", `.push "F"|CSP 0, F_ALLOC|CSP 0, F_CREAT|more: INT 0, 30000|LIT 0, 30000|LIT 0, 1|CSP 3, F_WRITE|JMP 0, more`), "at most 64 MiB"},
 		{"ucsd line", ucsdProgram("LOD 1, 2|LAO 3|SLDC 80|CXP 0, 18"), "16777216"},
+		{"pl0 number", assembly("pl0", "CSP 0, NUMIN"), "input too long"},
 		{"lucidata line", assembly("lucidata", "readln 1"), "more than 16 MiB"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
 			t.Parallel()
-			zeros, err := os.Open("/dev/zero")
-			if err != nil {
-				t.Skip(err)
-			}
-			defer zeros.Close()
-			path := zeros.Name()
+			path := "/dev/zero"
 			if strings.HasPrefix(tt.source, ".machine") {
 				path = saveFile(t, filepath.Join(t.TempDir(), "p.asm"), tt.source, 0o666)
 			} else if tt.source != "" {
 				path = saveFile(t, filepath.Join(t.TempDir(), "p.pl0"), tt.source, 0o666)
 			}
 			cmd := limited(t, memoryCap, "run", path)
-			cmd.Stdin = zeros
+			cmd.Stdin = &endlessLine{cancel: func() {}}
 			if got := finished(t, cmd); got.Status != 1 || !strings.Contains(got.Stderr, tt.want) {
 				t.Errorf("got status %d and %.300q, want 1 and %q", got.Status, got.Stderr, tt.want)
 			}
