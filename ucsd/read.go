@@ -68,10 +68,18 @@ func (h *host) nextCharacter(f *fib) (c byte, ok bool) {
 func (h *host) popTextFIB() fib {
 	f := h.popFIB()
 	h.editor.begin(h.Steps())
-	if h.isOpen(&f) && f.state == stale {
+	if h.isOpen(&f) && (f.state == stale || h.pastEndOfInput(&f)) {
 		h.advance(&f)
 	}
 	return f
+}
+
+// pastEndOfInput reports whether a file is the console, and has met the end of the
+// host's input. READ of a number or a string takes nothing more then, but it must
+// count as a read, or a loop of them would never be stopped.
+func (h *host) pastEndOfInput(f *fib) bool {
+	_, isConsole := h.units[f.file.unit].(*consoleDevice)
+	return isConsole && f.eof && h.cpu.In.Ended()
 }
 
 // advance is GET for the services that read text, whatever the FIB claims to hold.

@@ -73,6 +73,9 @@ func TestReading(t *testing.T) {
 		typing(" -1234567 ", leaves("a long integer", input+"LAO 3|SLDC 3|CXP 30, 2|SLDO 3|SLDO 4|SLDO 5", 255, 0x2301, 0x6745)),
 		typing("123456789 ", faults("a long integer too large", input+"LAO 3|SLDC 3|CXP 31, 5", 5, "integer overflow")),
 		{Name: "reading on after the end", Asm: mainProgram("again:|" + input + "CXP 0, 7|UJP again"), Want: vmtest.Want{Err: vm.ErrInputEnded, Steps: 3001}},
+		{Name: "integers after the end", Asm: mainProgram("again:|" + input + "LAO 3|CXP 0, 12|UJP again"), Input: "1 2", Want: vmtest.Want{Err: vm.ErrInputEnded}},
+		{Name: "reals after the end", Asm: mainProgram("again:|" + input + "LAO 3|CXP 31, 3|UJP again"), Want: vmtest.Want{Err: vm.ErrInputEnded}},
+		{Name: "strings after the end", Asm: mainProgram("again:|" + readString(input) + "UJP again"), Want: vmtest.Want{Err: vm.ErrInputEnded}},
 		{
 			Name: "erasing on the screen", Input: "\bno\x18yez\bs\n",
 			Asm:  mainProgram(assign(">") + printString + readString(input) + printString + "NOP"),
