@@ -2,6 +2,7 @@ package cornerstone
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/retrovm/retrovm/vm"
 )
@@ -10,17 +11,24 @@ const machineName = "cornerstone"
 
 // Format presents the machine to tools. An image's Data is the .MME file, and its
 // Companion the .OBJ file. Its assembly language is that of .cas files.
-var Format = &vm.Format{
-	Name:               machineName,
-	Extensions:         []string{".mme"},
-	Companion:          ".obj",
-	AssemblyExtensions: []string{".cas"},
-	Set:                table.Set(),
-	Sniff:              sniff,
-	Load:               launch,
-	Info:               describe,
-	Assemble:           assemble,
-	Disassemble:        disassemble,
+var Format = NewFormat()
+
+// NewFormat returns a variant of [Format] whose machines have the given options.
+func NewFormat(opts ...Option) *vm.Format {
+	return &vm.Format{
+		Name:               machineName,
+		Extensions:         []string{".mme"},
+		CompanionExtension: ".obj",
+		AssemblyExtensions: []string{".cas"},
+		Set:                table.Set(),
+		Sniff:              sniff,
+		Info:               describe,
+		Assemble:           assemble,
+		Disassemble:        disassemble,
+		Load: func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
+			return start(launch, env, slices.Clip(opts))
+		},
+	}
 }
 
 // sniff knows only .MME files: nothing marks a .OBJ file but its extension.
@@ -34,8 +42,8 @@ func sniff(data []byte) vm.Match {
 	return vm.NoMatch
 }
 
-func launch(l vm.Launch, env vm.Env) (vm.Machine, error) {
-	return Load(l.Image.Data, l.Image.Companion, env, withSymbols(l.Image.Symbols))
+func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
+	return Load(launch.Image.Data, launch.Image.Companion, env, append(opts, withSymbols(launch.Image.Symbols))...)
 }
 
 func describe(image vm.Image) (vm.Record, error) {

@@ -1,11 +1,11 @@
 package cornerstone
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/retrovm/retrovm/cornerstone/internal/heap"
+	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -65,15 +65,12 @@ func Load(mme, obj []byte, env vm.Env, opts ...Option) (*Machine, error) {
 
 // New returns a machine that stands at the first instruction of prog.
 func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
-	if prog.object == nil {
-		return nil, errors.New("cornerstone: the program does not come from Parse")
+	if prog == nil || prog.object == nil {
+		return nil, setup.NotParsed(machineName)
 	}
-	var o options
-	for _, opt := range opts {
-		opt(&o)
-	}
+	o := newOptions(opts)
 	m := &Machine{prog: prog, printer: o.printer, symbols: o.symbols}
-	cpu, err := vm.NewCPU(m, table, env, vm.Config{
+	cpu, err := vm.NewCPU(m, table, env, vm.CPUConfig{
 		Link:   m.link,
 		Fault:  m.reword,
 		Close:  m.release,

@@ -50,7 +50,7 @@ func shows(name, text, screen string) vmtest.Case {
 	return vmtest.Case{Name: name, Asm: program(text), Want: vmtest.Want{Screen: screen, Output: screen}}
 }
 
-func faults(name, text string, kind vm.Kind, words string) vmtest.Case {
+func faults(name, text string, kind vm.FaultKind, words string) vmtest.Case {
 	return vmtest.Case{Name: name, Asm: program(text), Want: vmtest.Want{Err: kind, Fault: words, AnyOutput: true}}
 }
 

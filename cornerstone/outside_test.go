@@ -129,7 +129,7 @@ func TestLinchpinExamples(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			image := assembleFile(t, machinetest.Outside(t, "linchpin", "src", "Chisel", "examples", test.name+".cas"))
 			var s screen.Screen
-			m, err := launch(vm.Launch{Image: image}, vm.Env{Input: strings.NewReader(test.input), Screen: &s, MaxSteps: test.steps})
+			m, err := Format.Load(vm.Launch{Image: image}, vm.Env{Input: strings.NewReader(test.input), Screen: &s, MaxSteps: test.steps})
 			if err != nil {
 				t.Fatal(err)
 			}

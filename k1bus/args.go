@@ -6,7 +6,7 @@ import "fmt"
 // [Subdevice], or nil for the null pointer.
 type Arg interface {
 	// typ returns the type of the argument, or Pointer if that depends on the driver.
-	typ() Type
+	typ() dataType
 }
 
 type (
@@ -21,28 +21,28 @@ type (
 	Subdevice int
 )
 
-func (Number) typ() Type    { return Int16 }
-func (Bytes) typ() Type     { return Int8Array }
-func (Words) typ() Type     { return Int16Array }
-func (Subdevice) typ() Type { return Pointer }
+func (Number) typ() dataType    { return int16Type }
+func (Bytes) typ() dataType     { return int8ArrayType }
+func (Words) typ() dataType     { return int16ArrayType }
+func (Subdevice) typ() dataType { return pointerType }
 
 func (c *call) checkArgs() error {
 	if c.proc == nil {
 		return nil
 	}
-	if len(c.args) != len(c.proc.Args) {
-		return fmt.Errorf("%s takes %d arguments, not %d", c.proc.title(), len(c.proc.Args), len(c.args))
+	if len(c.args) != len(c.proc.args) {
+		return fmt.Errorf("%s takes %d arguments, not %d", c.proc.title(), len(c.proc.args), len(c.args))
 	}
 	for i, arg := range c.args {
-		if err := c.driver.checkArg(arg, c.proc.Args[i]); err != nil {
+		if err := c.driver.checkArg(arg, c.proc.args[i]); err != nil {
 			return fmt.Errorf("argument %d of %s: %w", i+1, c.proc.title(), err)
 		}
 	}
 	return nil
 }
 
-func (d *Driver) checkArg(arg Arg, want Type) error {
-	have, items := Pointer, 0
+func (d *Driver) checkArg(arg Arg, want dataType) error {
+	have, items := pointerType, 0
 	switch arg := arg.(type) {
 	case nil:
 	case Number:

@@ -6,15 +6,15 @@ import (
 )
 
 // array returns the type of an array of items of width w.
-func (w width) array() Type {
+func (w width) array() dataType {
 	if w == byteWide {
-		return Int8Array
+		return int8ArrayType
 	}
-	return Int16Array
+	return int16ArrayType
 }
 
 // pushNew allocates an object for an instruction, and returns its address.
-func (m *Machine) pushNew(in *vm.Inst, t Type, count int) int {
+func (m *Machine) pushNew(in *vm.Inst, t dataType, count int) int {
 	m.checkHeapAllowed()
 	p, addr := m.heap.allocate(t, count, origin{in.Addr / slotSize, in.Addr, m.instructionTime()})
 	m.stack.Push(uint32(p))
@@ -41,7 +41,7 @@ func (w width) pushArray(m *Machine, in *vm.Inst) {
 func (w width) allocateArray(m *Machine, in *vm.Inst) { m.pushNew(in, w.array(), m.pop()&wordMask) }
 
 func (m *Machine) allocateStruct(in *vm.Inst) {
-	t := Type(in.Args[0])
+	t := dataType(in.Args[0])
 	members, _ := m.driverAt(in.Addr).program.members(t)
 	m.pushNew(in, t, len(members))
 }

@@ -25,7 +25,7 @@ const (
 
 const maxLabel = 255
 
-var language = asm.Language{Machine: "k1bus", Set: table.Set(), Order: binary.BigEndian}
+var language = asm.Language{Machine: machineName, Set: table.Set(), Order: binary.BigEndian}
 
 func assemble(src vm.Source) (vm.Image, error) {
 	image, unverified, err := translate(src, nil)

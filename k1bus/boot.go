@@ -11,7 +11,7 @@ const mainCommand = "main"
 // A call is one piece of work that the host gives the processor.
 type call struct {
 	driver *Driver
-	proc   *Procedure    // nil if the host only lets time pass
+	proc   *procedure    // nil if the host only lets time pass
 	until  time.Duration // up to when it does that
 	args   []Arg
 	cells  []uint32 // the arguments as the driver gets them
@@ -26,8 +26,8 @@ type call struct {
 }
 
 // mainProcedure returns the command that Run calls, or nil.
-func (p *Program) mainProcedure() *Procedure {
-	if proc := p.byName[mainCommand]; proc != nil && len(proc.Args) == 0 {
+func (p *Program) mainProcedure() *procedure {
+	if proc := p.byName[mainCommand]; proc != nil && len(proc.args) == 0 {
 		return proc
 	}
 	return nil
@@ -54,7 +54,7 @@ func (m *Machine) enterFromHost(c *call) {
 	for _, cell := range c.cells {
 		m.stack.Push(cell)
 	}
-	if c.proc.ID == Irpt {
+	if c.proc.id == Irpt {
 		m.enterIrpt(c.driver, hostAddress)
 	} else {
 		m.enter(c.driver, c.proc, hostAddress)
@@ -89,7 +89,7 @@ func (m *Machine) startCall() {
 		m.main = nil
 	}
 	m.enterFromHost(c)
-	if due != nil && c.proc.ID != Irpt {
+	if due != nil && c.proc.id != Irpt {
 		m.interrupt(due, m.PC())
 	}
 }
@@ -100,7 +100,7 @@ func (m *Machine) returnToHost() {
 	if len(m.boot) > 0 {
 		c = m.boot[0]
 	}
-	if c.proc != nil && c.proc.Result != Void {
+	if c.proc != nil && c.proc.result != voidType {
 		c.result = uint16(m.pop())
 	}
 	c.returned = true
@@ -115,7 +115,7 @@ func (m *Machine) returnToHost() {
 }
 
 func (m *Machine) continueBoot() {
-	if done := m.boot[0]; done.proc.ID == systemTimerID {
+	if done := m.boot[0]; done.proc.id == systemTimerID {
 		m.tickPeriod = time.Duration(done.result) * time.Microsecond
 	}
 	if m.boot = m.boot[1:]; len(m.boot) > 0 {

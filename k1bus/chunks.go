@@ -3,8 +3,9 @@ package k1bus
 import (
 	"fmt"
 
-	"github.com/retrovm/retrovm/vm"
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/retrovm/retrovm/vm"
 )
 
 // The IDs of chunks.
@@ -44,7 +45,7 @@ type reader struct {
 	err    error
 }
 
-func (c Chunk) reader() *reader { return &reader{data: c.Data, offset: c.start, within: "its chunk"} }
+func (c chunk) reader() *reader { return &reader{data: c.data, offset: c.start, within: "its chunk"} }
 
 func (r *reader) more() bool { return len(r.data) > 0 && r.err == nil }
 
@@ -77,18 +78,18 @@ func (r *reader) list(what string) []byte {
 
 // splitChunks returns the chunks of an image up to and including the end mark.
 // With an error it returns those before the trouble.
-func splitChunks(image []byte) ([]Chunk, error) {
-	var chunks []Chunk
+func splitChunks(image []byte) ([]chunk, error) {
+	var chunks []chunk
 	for r := (reader{data: image, within: "the image"}); r.more(); {
-		c := Chunk{Offset: r.offset}
-		if c.ID = r.byte("a chunk"); c.ID > maxChunkID {
-			return chunks, refuse(c.Offset, "bad chunk: ID 0x%02X is over 0x7F, and no end mark (chunk 'D') came before it", c.ID)
+		c := chunk{offset: r.offset}
+		if c.id = r.byte("a chunk"); c.id > maxChunkID {
+			return chunks, refuse(c.offset, "bad chunk: ID 0x%02X is over 0x7F, and no end mark (chunk 'D') came before it", c.id)
 		}
-		if c.Data = r.list("the chunk"); r.err != nil {
-			return chunks, refuse(c.Offset, "truncated: chunk %q runs past the end of the image", c.ID)
+		if c.data = r.list("the chunk"); r.err != nil {
+			return chunks, refuse(c.offset, "truncated: chunk %q runs past the end of the image", c.id)
 		}
-		c.start = r.offset - len(c.Data)
-		if chunks = append(chunks, c); c.ID == endChunk {
+		c.start = r.offset - len(c.data)
+		if chunks = append(chunks, c); c.id == endChunk {
 			return chunks, nil
 		}
 	}
@@ -96,29 +97,29 @@ func splitChunks(image []byte) ([]Chunk, error) {
 }
 
 // readProcedure reads the fields of a PROCDEF or COMMAND chunk, and judges none.
-func readProcedure(c Chunk) (*Procedure, error) {
-	r, p := c.reader(), &Procedure{ID: commandID, header: c.Offset}
-	if c.ID == commandChunk {
-		p.Name = latin1(r.list("the name"))
+func readProcedure(c chunk) (*procedure, error) {
+	r, p := c.reader(), &procedure{id: commandID, header: c.offset}
+	if c.id == commandChunk {
+		p.name = latin1(r.list("the name"))
 	} else {
-		p.ID = int(r.byte("the procedure's ID"))
-		p.Name = procedureName(p.ID)
+		p.id = int(r.byte("the procedure's ID"))
+		p.name = procedureName(p.id)
 	}
-	p.Result = Type(r.byte("the result type"))
-	p.Args = asTypes(r.list("the list of arguments"))
-	p.Locals = asTypes(r.list("the list of locals"))
-	p.Code = r.list("the code")
-	p.Offset = r.offset - len(p.Code)
+	p.result = dataType(r.byte("the result type"))
+	p.args = asTypes(r.list("the list of arguments"))
+	p.locals = asTypes(r.list("the list of locals"))
+	p.code = r.list("the code")
+	p.offset = r.offset - len(p.code)
 	if r.more() {
 		return nil, refuse(r.offset, "bad chunk: %d bytes are left over after the code", len(r.data))
 	}
 	return p, r.err
 }
 
-func asTypes(data []byte) []Type {
-	types := make([]Type, len(data))
+func asTypes(data []byte) []dataType {
+	types := make([]dataType, len(data))
 	for i, b := range data {
-		types[i] = Type(b)
+		types[i] = dataType(b)
 	}
 	return types
 }

@@ -104,7 +104,7 @@ func (m *Machine) lowerJumpIndexed(b *ir.Builder, in *vm.Inst) {
 
 // callee returns the procedure that a call names. The verifier has seen to it
 // that there is one, unless a debugger has moved the program counter astray.
-func (m *Machine) callee(in *vm.Inst) (*Driver, *Procedure) {
+func (m *Machine) callee(in *vm.Inst) (*Driver, *procedure) {
 	d := m.driverAt(in.Addr)
 	if in.Args[0] > maxProcedureID {
 		return d, nil
@@ -116,7 +116,7 @@ func (m *Machine) callProcedure(in *vm.Inst) {
 	switch d, proc := m.callee(in); {
 	case proc == nil:
 		vm.Raise(vm.BadCall, "undefined procedure")
-	case proc.ID == Irpt:
+	case proc.id == Irpt:
 		m.checkSwitchAllowed()
 		m.enterIrpt(d, in.Next)
 	default:
@@ -126,14 +126,14 @@ func (m *Machine) callProcedure(in *vm.Inst) {
 
 func (m *Machine) lowerCallProcedure(b *ir.Builder, in *vm.Inst) {
 	d, proc := m.callee(in)
-	if proc == nil || proc.ID == Irpt {
+	if proc == nil || proc.id == Irpt {
 		b.Decline()
 	}
 	frame := b.Offset(b.Get(m.frames.Pointer), m.frameSize)
 	b.RequireRange(frame, 0, maxCalls*m.frameSize)
 	for i, t := range slices.Backward(proc.variables) {
 		var v ir.Value
-		if i < len(proc.Args) {
+		if i < len(proc.args) {
 			v = b.Pop(m.stack)
 		}
 		b.Store(m.regions[frameRegion], b.Offset(frame, localOffset(i)), int(t.width()), v)
@@ -143,14 +143,14 @@ func (m *Machine) lowerCallProcedure(b *ir.Builder, in *vm.Inst) {
 }
 
 // enter calls a procedure, whose arguments move from the stack to its frame.
-func (m *Machine) enter(d *Driver, proc *Procedure, returnAddress int) {
+func (m *Machine) enter(d *Driver, proc *procedure, returnAddress int) {
 	frame := m.frames.Pointer.Get() + m.frameSize
 	if frame > maxCalls*m.frameSize {
 		vm.Raise(vm.StackOverflow, "stack overflow: more than %d active calls", maxCalls)
 	}
 	for i, t := range slices.Backward(proc.variables) {
 		var v uint32
-		if i < len(proc.Args) {
+		if i < len(proc.args) {
 			v = m.stack.Pop()
 		}
 		t.width().store(m.regions[frameRegion], frame+localOffset(i), v)

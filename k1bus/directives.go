@@ -52,7 +52,7 @@ func (b *builder) directive(s *asm.Statement) bool {
 	case ".struct":
 		b.header(typesChunk, s)
 		b.structName, b.structs = s.Args.Text, append(b.structs, nil)
-		b.define(typeScope, s.Args, int(FirstStruct)+len(b.structs)-1)
+		b.define(typeScope, s.Args, int(firstStruct)+len(b.structs)-1)
 	case ".member":
 		b.members(s)
 	case ".global":
@@ -138,7 +138,7 @@ func (b *builder) members(s *asm.Statement) {
 	}
 	b.structs[last] = b.declare(b.structs[last], s.Args, func(name asm.Arg, i int) {
 		name.Text = b.structName + "." + name.Text
-		b.define(memberScope, name, (int(FirstStruct)+last)<<8+i)
+		b.define(memberScope, name, (int(firstStruct)+last)<<8+i)
 	})
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/retrovm/retrovm/vm/vmtest"
 )
 
-func faulting(name string, d driver, words string, kind vm.Kind) vmtest.Case {
+func faulting(name string, d driver, words string, kind vm.FaultKind) vmtest.Case {
 	return vmtest.Case{Name: name, Asm: d.source(), Want: vmtest.Want{Fault: words, Err: kind}}
 }
 
@@ -49,7 +49,7 @@ func TestFaults(t *testing.T) {
 	var cases []vmtest.Case
 	for _, tt := range []struct {
 		main, words string
-		kind        vm.Kind
+		kind        vm.FaultKind
 	}{
 		{"ival.b 1; ival.b 0; div; lset.w w", "divide by zero", vm.DivideByZero},
 		{"ival.b 1; ival.b 0; rem; lset.w w", "divide by zero", vm.DivideByZero},

@@ -2,22 +2,32 @@ package k1bus
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/retrovm/retrovm/vm"
 )
 
-// Format presents the machine to tools that do not know it. Its Load is for
-// running main, and refuses an image that has none.
-var Format = &vm.Format{
-	Name:        "k1bus",
-	Extensions:  []string{".eeprom"},
-	Set:         table.Set(),
-	Sniff:       sniff,
-	Load:        launch,
-	Info:        describe,
-	Assemble:    assemble,
-	Disassemble: disassemble,
+const machineName = "k1bus"
+
+// Format presents the machine to tools. Its Load is for running main, and refuses
+// an image that has none.
+var Format = NewFormat()
+
+// NewFormat returns a variant of [Format] whose machines have the given options.
+func NewFormat(opts ...Option) *vm.Format {
+	return &vm.Format{
+		Name:        machineName,
+		Extensions:  []string{".eeprom"},
+		Set:         table.Set(),
+		Sniff:       sniff,
+		Info:        describe,
+		Assemble:    assemble,
+		Disassemble: disassemble,
+		Load: func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
+			return start(launch, env, slices.Clip(opts))
+		},
+	}
 }
 
 func sniff(data []byte) vm.Match {
@@ -28,15 +38,15 @@ func sniff(data []byte) vm.Match {
 	return vm.NoMatch
 }
 
-func launch(l vm.Launch, env vm.Env) (vm.Machine, error) {
-	program, err := Parse(l.Image.Data)
+func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
+	prog, err := Parse(launch.Image.Data)
 	if err != nil {
 		return nil, err
 	}
-	if program.mainProcedure() == nil {
+	if prog.mainProcedure() == nil {
 		return nil, errors.New(noMain)
 	}
-	return New(program, env, withSymbols(l.Image.Symbols))
+	return New(prog, env, append(opts, withSymbols(launch.Image.Symbols))...)
 }
 
 func describe(image vm.Image) (vm.Record, error) {
@@ -45,17 +55,17 @@ func describe(image vm.Image) (vm.Record, error) {
 		return nil, err
 	}
 	var structs, chunks []vm.Record
-	for i, members := range p.Structs {
+	for i, members := range p.structs {
 		structs = append(structs, vm.Record{
-			vm.TextField("type", (FirstStruct + Type(i)).String()),
+			vm.TextField("type", (firstStruct + dataType(i)).String()),
 			vm.ListField("members", typeList(members)),
 		})
 	}
-	for _, c := range p.Chunks {
+	for _, c := range p.chunks {
 		chunks = append(chunks, vm.Record{
-			vm.TextField("id", string(rune(c.ID))),
-			vm.NumberField("offset", c.Offset),
-			vm.NumberField("size", len(c.Data)),
+			vm.TextField("id", string(rune(c.id))),
+			vm.NumberField("offset", c.offset),
+			vm.NumberField("size", len(c.data)),
 		})
 	}
 	return vm.Record{
@@ -75,27 +85,27 @@ func describe(image vm.Image) (vm.Record, error) {
 		vm.NumberField("priority", p.Priority),
 		vm.NumberField("subdevices", p.Subdevices),
 		vm.RowsField("structs", structs),
-		vm.ListField("globals", typeList(p.Globals)),
-		vm.RowsField("procedures", describeProcedures(p.Procedures)),
-		vm.RowsField("commands", describeProcedures(p.Commands)),
+		vm.ListField("globals", typeList(p.globals)),
+		vm.RowsField("procedures", describeProcedures(p.procedures)),
+		vm.RowsField("commands", describeProcedures(p.commands)),
 		vm.RowsField("chunks", chunks),
 	}, nil
 }
 
-func describeProcedures(procedures []*Procedure) []vm.Record {
+func describeProcedures(procedures []*procedure) []vm.Record {
 	var rows []vm.Record
 	for _, proc := range procedures {
 		var row vm.Record
-		if proc.ID != commandID {
-			row = vm.Record{vm.NumberField("id", proc.ID), vm.FlagField("disposable", proc.Disposable)}
+		if proc.id != commandID {
+			row = vm.Record{vm.NumberField("id", proc.id), vm.FlagField("disposable", proc.disposable)}
 		}
 		rows = append(rows, append(row,
-			vm.TextField("name", proc.Name),
-			vm.NumberField("offset", proc.Offset),
-			vm.NumberField("size", len(proc.Code)),
-			vm.TextField("result", proc.Result.String()),
-			vm.ListField("arguments", typeList(proc.Args)),
-			vm.ListField("locals", typeList(proc.Locals)),
+			vm.TextField("name", proc.name),
+			vm.NumberField("offset", proc.offset),
+			vm.NumberField("size", len(proc.code)),
+			vm.TextField("result", proc.result.String()),
+			vm.ListField("arguments", typeList(proc.args)),
+			vm.ListField("locals", typeList(proc.locals)),
 		))
 	}
 	return rows

@@ -56,7 +56,7 @@ type heap struct {
 // An object is what the allocator knows of an array or struct.
 type object struct {
 	pointer     pointer // null once disposed
-	typ         Type
+	typ         dataType
 	addr, count int
 	origin
 }
@@ -69,11 +69,11 @@ type origin struct {
 }
 
 // size returns the bytes in an object of type t with count items or members.
-func (t Type) size(count int) int {
+func (t dataType) size(count int) int {
 	switch t {
-	case Int8Array:
+	case int8ArrayType:
 		return count
-	case Int16Array:
+	case int16ArrayType:
 		return count * int(wordWide)
 	}
 	return count * cellSize
@@ -109,7 +109,7 @@ func (h *heap) object(p pointer) *object {
 }
 
 // find returns the address and item count of an object that must have type t.
-func (h *heap) find(p pointer, t Type) (addr, count int) {
+func (h *heap) find(p pointer, t dataType) (addr, count int) {
 	o := h.object(p)
 	if o.typ != t {
 		vm.Raise(vm.BadOperand, "type mismatch: want %v, have %v", t, o.typ)
@@ -117,7 +117,7 @@ func (h *heap) find(p pointer, t Type) (addr, count int) {
 	return o.addr, o.count
 }
 
-func (h *heap) lowerFind(b *ir.Builder, p ir.Value, t Type) (addr, count ir.Value) {
+func (h *heap) lowerFind(b *ir.Builder, p ir.Value, t dataType) (addr, count ir.Value) {
 	entry := b.And(p, b.Const(entryMask))
 	field := func(offset int, w width) ir.Value { return b.Load(h.handles, b.Offset(entry, offset), int(w)) }
 	b.Require(b.Equal(field(entryKey, pointerWide), b.Offset(p, int(t))))
@@ -134,7 +134,7 @@ func (h *heap) items(p pointer, w width, i, n int) int {
 }
 
 // allocate returns a new object of zeros, and its address.
-func (h *heap) allocate(t Type, count int, from origin) (pointer, int) {
+func (h *heap) allocate(t dataType, count int, from origin) (pointer, int) {
 	size := t.size(count)
 	if h.live+size > maxLiveBytes {
 		vm.Raise(vm.OutOfMemory, "out of memory: more than %d MiB of live items", maxLiveBytes>>20)

@@ -9,7 +9,7 @@ import (
 )
 
 func newHeap(t *testing.T) *heap {
-	cpu, err := vm.NewCPU(nil, table, vm.Env{}, vm.Config{})
+	cpu, err := vm.NewCPU(nil, table, vm.Env{}, vm.CPUConfig{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,7 +36,7 @@ func TestObjectsSurviveCompaction(t *testing.T) {
 		}
 		o.content = bytes.Repeat([]byte{byte(round)}, random.IntN(1000))
 		var addr int
-		o.pointer, addr = h.allocate(Int8Array, len(o.content), origin{})
+		o.pointer, addr = h.allocate(int8ArrayType, len(o.content), origin{})
 		if !bytes.Equal(h.memory.Bytes(addr, len(o.content)), make([]byte, len(o.content))) {
 			t.Fatalf("round %d: a new object is not zero", round)
 		}
@@ -49,10 +49,10 @@ func TestObjectsSurviveCompaction(t *testing.T) {
 
 func TestDisposedPointerStaysDisposed(t *testing.T) {
 	h := newHeap(t)
-	stale, _ := h.allocate(Int8Array, 1, origin{})
+	stale, _ := h.allocate(int8ArrayType, 1, origin{})
 	h.dispose(stale)
 	for i := range 1 << 17 {
-		p, _ := h.allocate(Int8Array, 1, origin{})
+		p, _ := h.allocate(int8ArrayType, 1, origin{})
 		if h.lookup(stale) != nil {
 			t.Fatalf("the pointer is valid again after %d allocations", i+1)
 		}
@@ -63,11 +63,11 @@ func TestDisposedPointerStaysDisposed(t *testing.T) {
 func TestLastHandleIsUsedAgain(t *testing.T) {
 	h := newHeap(t)
 	for range maxObjects - 1 {
-		h.allocate(Int8Array, 0, origin{})
+		h.allocate(int8ArrayType, 0, origin{})
 	}
 	err := vm.Try(func() {
 		for range 10000 { // more than it has generations
-			p, _ := h.allocate(Int8Array, 1, origin{})
+			p, _ := h.allocate(int8ArrayType, 1, origin{})
 			h.dispose(p)
 		}
 	})

@@ -37,7 +37,7 @@ func (d *Driver) Call(ctx context.Context, id int, args ...Arg) (uint16, error) 
 		return 0, fmt.Errorf("procedure %d is not public", id)
 	case d.program.byID[id] == nil:
 		return 0, fmt.Errorf("undefined procedure: the driver has no procedure %d", id)
-	case d.program.byID[id].Disposable:
+	case d.program.byID[id].disposable:
 		return 0, fmt.Errorf("disposed procedure: %s is purged after boot", d.program.byID[id].title())
 	}
 	return d.machine.performAlone(ctx, &call{driver: d, proc: d.program.byID[id], args: args})

@@ -12,9 +12,9 @@ import (
 
 // An Object is an array or struct that has not been disposed.
 type Object struct {
-	Slot  int // of the driver that allocated it
-	Type  Type
-	Count int // of items or members
+	Slot  int    // of the driver that allocated it
+	Type  string // as in assembly: "int8[]" or "struct7", say
+	Count int    // of items or members
 	// Place and Time say where and when it was allocated. The place of an
 	// argument from the host is zero.
 	Place vm.Place
@@ -56,7 +56,7 @@ func (m *Machine) eachObject(visit func(*object, Object)) {
 	reachable := m.reachable()
 	for _, p := range m.heap.order {
 		if o := m.heap.lookup(p); o != nil {
-			visit(o, Object{Slot: o.slot, Type: o.typ, Count: o.count, Place: m.locate(o.pc), Time: o.time, Lost: !reachable[p]})
+			visit(o, Object{Slot: o.slot, Type: o.typ.String(), Count: o.count, Place: m.locate(o.pc), Time: o.time, Lost: !reachable[p]})
 		}
 	}
 }
@@ -64,10 +64,10 @@ func (m *Machine) eachObject(visit func(*object, Object)) {
 // reachable returns the live objects to which a variable or the stack leads.
 func (m *Machine) reachable() map[pointer]bool {
 	var found []pointer
-	scan := func(r region, addr int, types []Type) {
+	scan := func(r region, addr int, types []dataType) {
 		for i, t := range types {
 			// A debugger may have bent the frame pointer, so this must not raise.
-			if at := addr + i*cellSize; t >= Pointer && at >= 0 && at+cellSize <= m.regions[r].Size() {
+			if at := addr + i*cellSize; t >= pointerType && at >= 0 && at+cellSize <= m.regions[r].Size() {
 				found = append(found, pointer(pointerWide.load(m.regions[r], at)))
 			}
 		}
@@ -76,7 +76,7 @@ func (m *Machine) reachable() map[pointer]bool {
 		found = append(found, pointer(cell))
 	}
 	for _, d := range m.drivers {
-		scan(globalRegion, globalOffset(d.slot, 0), d.program.Globals)
+		scan(globalRegion, globalOffset(d.slot, 0), d.program.globals)
 	}
 	for _, frame := range m.Backtrace() {
 		if _, proc := m.procedureAt(frame.PC); proc != nil && frame.Pointer != 0 {
@@ -104,9 +104,9 @@ func (m *Machine) locate(pc int) vm.Place {
 	entry := d.base() + proc.entry
 	place := m.Symbols().Locate(max(pc, entry))
 	if d.slot > 0 {
-		place = vm.Place{Procedure: fmt.Sprintf("slot%d.%s", d.slot, proc.Name)}
+		place = vm.Place{Procedure: fmt.Sprintf("slot%d.%s", d.slot, proc.name)}
 	}
-	place.Procedure, place.Offset = cmp.Or(place.Procedure, proc.Name, "command"), pc-entry
+	place.Procedure, place.Offset = cmp.Or(place.Procedure, proc.name, "command"), pc-entry
 	return place
 }
 
@@ -131,8 +131,8 @@ func (m *Machine) locals(frame vm.Frame) []vm.Variable {
 	return variables
 }
 
-func localName(proc *Procedure, i int) string {
-	if i < len(proc.Args) {
+func localName(proc *procedure, i int) string {
+	if i < len(proc.args) {
 		return fmt.Sprintf("arg%d", i)
 	}
 	return fmt.Sprintf("local%d", i)
@@ -166,7 +166,7 @@ func (m *Machine) showObjects() vm.Record {
 func (m *Machine) showGlobals() vm.Record {
 	var rows []vm.Record
 	for _, d := range m.drivers {
-		for i, t := range d.program.Globals {
+		for i, t := range d.program.globals {
 			addr := globalOffset(d.slot, i)
 			rows = append(rows, vm.Record{
 				vm.NumberField("slot", d.slot),

@@ -124,7 +124,7 @@ func TestEachDriverHasItsOwnCardGlobalsAndEEPROM(t *testing.T) {
 	_, err = k1bus.New(program, vm.Env{}, append(opts, k1bus.WithDriver(program, nil))...)
 	wantError(t, err, "17 cards are more than the bus's 16 slots")
 	_, err = k1bus.New(&k1bus.Program{}, vm.Env{})
-	wantError(t, err, "does not come from Parse")
+	wantError(t, err, "must come from Parse")
 }
 
 func TestFirstTimerIsTheSystems(t *testing.T) {

@@ -23,14 +23,14 @@ func (m *Machine) driverAt(addr int) *Driver { return m.drivers[addr/slotSize] }
 // procedureAt returns the procedure that holds an address, and its driver, or
 // nil. The byte before the code counts: a backtrace looks there for the call
 // when an interrupt has come before the first instruction.
-func (m *Machine) procedureAt(addr int) (*Driver, *Procedure) {
+func (m *Machine) procedureAt(addr int) (*Driver, *procedure) {
 	if addr < 0 || addr/slotSize >= len(m.drivers) {
 		return nil, nil
 	}
 	d := m.driverAt(addr)
 	offset, all := addr-d.base(), d.program.routines
-	i := sort.Search(len(all), func(i int) bool { return all[i].Offset+len(all[i].Code) > offset })
-	if i == len(all) || offset < all[i].Offset-1 {
+	i := sort.Search(len(all), func(i int) bool { return all[i].offset+len(all[i].code) > offset })
+	if i == len(all) || offset < all[i].offset-1 {
 		return nil, nil
 	}
 	return d, all[i]
@@ -42,11 +42,11 @@ func (m *Machine) procedureAt(addr int) (*Driver, *Procedure) {
 func (m *Machine) link(in *vm.Inst) {
 	d, proc := m.procedureAt(in.Addr)
 	if proc == nil { // a debugger has moved the program counter astray
-		d, proc = m.driverAt(in.Addr), &Procedure{ID: commandID}
+		d, proc = m.driverAt(in.Addr), &procedure{id: commandID}
 	}
 	switch code := in.Op.Code; {
 	case code == opRet:
-		in.Args = append(in.Args, proc.ID)
+		in.Args = append(in.Args, proc.id)
 		return
 	case usages()[code].consumes:
 		in.Args = append(in.Args, int(proc.references[in.Addr-d.base()]))

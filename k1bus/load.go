@@ -12,7 +12,7 @@ const (
 	deviceInfoSize = 6
 	maxImageSize   = 1 << 16
 	maxVariables   = 256 // globals, members of a struct, or arguments and locals together
-	maxStructs     = 256 - int(FirstStruct)
+	maxStructs     = 256 - int(firstStruct)
 
 	// requiredChunks must all stand in this order. Only the last may be repeated.
 	requiredChunks = "012345ABC"
@@ -33,15 +33,15 @@ func Parse(image []byte) (*Program, error) {
 	if len(image) > maxImageSize {
 		return nil, refuse(maxImageSize, "bad chunk: the image has %d bytes, and an EEPROM at most %d", len(image), maxImageSize)
 	}
-	p := &Program{image: bytes.Clone(image), byName: map[string]*Procedure{}, switches: map[int]int{}}
+	p := &Program{image: bytes.Clone(image), byName: map[string]*procedure{}, switches: map[int]int{}}
 	chunks, err := splitChunks(p.image)
-	if len(chunks) > 0 && !isIdentity(chunks[0].Data) {
+	if len(chunks) > 0 && !isIdentity(chunks[0].data) {
 		return nil, refuse(0, "bad magic: chunk '0' must hold %q and %d more characters", magic, boardSize)
 	}
 	if err != nil {
 		return nil, err
 	}
-	p.Chunks = chunks
+	p.chunks = chunks
 	for _, stage := range []func() error{p.checkOrder, p.readChunks, p.checkPublics, p.verify} {
 		if err := stage(); err != nil {
 			return nil, err
@@ -56,29 +56,29 @@ func isIdentity(data []byte) bool {
 
 func (p *Program) checkOrder() error {
 	seen := 0
-	for _, c := range p.Chunks {
-		rank, fits := strings.IndexByte(requiredChunks, c.ID), true
+	for _, c := range p.chunks {
+		rank, fits := strings.IndexByte(requiredChunks, c.id), true
 		switch {
 		case rank == seen:
 			seen++
-		case c.ID == procedureChunk, c.ID == endChunk:
+		case c.id == procedureChunk, c.id == endChunk:
 			fits = seen == len(requiredChunks)
-		case c.ID == commandChunk:
+		case c.id == commandChunk:
 			fits = seen > strings.IndexByte(requiredChunks, globalsChunk)
 		case rank >= 0 && rank < seen:
-			return refuse(c.Offset, "bad chunk: chunk %q is repeated", c.ID)
+			return refuse(c.offset, "bad chunk: chunk %q is repeated", c.id)
 		case rank >= 0:
 			fits = false
 		}
 		if !fits {
-			return refuse(c.Offset, "bad chunk: chunk %q must come before this chunk %q", requiredChunks[seen], c.ID)
+			return refuse(c.offset, "bad chunk: chunk %q must come before this chunk %q", requiredChunks[seen], c.id)
 		}
 	}
 	return nil
 }
 
 func (p *Program) readChunks() error {
-	for _, c := range p.Chunks {
+	for _, c := range p.chunks {
 		if err := p.readChunk(c); err != nil {
 			return err
 		}
@@ -86,20 +86,20 @@ func (p *Program) readChunks() error {
 	return nil
 }
 
-func (p *Program) readChunk(c Chunk) error {
-	switch c.ID {
+func (p *Program) readChunk(c chunk) error {
+	switch c.id {
 	case identityChunk:
-		p.Board = latin1(c.Data[len(magic):])
+		p.Board = latin1(c.data[len(magic):])
 	case deviceInfoChunk:
 		return p.readDeviceInfo(c)
 	case deviceNameChunk:
-		p.DeviceName = latin1(c.Data)
+		p.DeviceName = latin1(c.data)
 	case cardNameChunk:
-		p.CardName = latin1(c.Data)
+		p.CardName = latin1(c.data)
 	case versionChunk:
-		p.Version = latin1(c.Data)
+		p.Version = latin1(c.data)
 	case copyrightChunk:
-		p.Copyright = latin1(c.Data)
+		p.Copyright = latin1(c.data)
 	case licenseChunk:
 		p.License = append(p.License, paragraphs(c)...)
 	case helpChunk:
@@ -111,17 +111,17 @@ func (p *Program) readChunk(c Chunk) error {
 	case procedureChunk, commandChunk:
 		return p.addProcedure(c)
 	case endChunk:
-		if len(c.Data) > 0 {
-			return refuse(c.Offset, "bad chunk: the end mark holds %d bytes, and must be empty", len(c.Data))
+		if len(c.data) > 0 {
+			return refuse(c.offset, "bad chunk: the end mark holds %d bytes, and must be empty", len(c.data))
 		}
 	}
 	return nil
 }
 
-func (p *Program) readDeviceInfo(c Chunk) error {
-	d := c.Data
+func (p *Program) readDeviceInfo(c chunk) error {
+	d := c.data
 	if len(d) < deviceInfoSize {
-		return refuse(c.Offset, "bad chunk: the device information has %d bytes, and needs %d", len(d), deviceInfoSize)
+		return refuse(c.offset, "bad chunk: the device information has %d bytes, and needs %d", len(d), deviceInfoSize)
 	}
 	p.Class = Class(d[0]) | Class(d[1])<<8
 	p.NeedsA4A5, p.BurstOutput = d[2]&needsA4A5 != 0, d[2]&burstOutput != 0
@@ -131,7 +131,7 @@ func (p *Program) readDeviceInfo(c Chunk) error {
 
 // paragraphs reads a chunk of text. No host need look inside one, so bytes that
 // are no list are not refused, but become the last paragraph.
-func paragraphs(c Chunk) []string {
+func paragraphs(c chunk) []string {
 	var texts []string
 	for r := c.reader(); r.more(); {
 		rest := r.data
@@ -144,82 +144,82 @@ func paragraphs(c Chunk) []string {
 	return texts
 }
 
-func (p *Program) readStructs(c Chunk) error {
+func (p *Program) readStructs(c chunk) error {
 	r := c.reader()
 	for r.more() {
-		p.Structs = append(p.Structs, asTypes(r.list("a list of members")))
+		p.structs = append(p.structs, asTypes(r.list("a list of members")))
 	}
 	if r.err != nil {
 		return r.err
 	}
-	if len(p.Structs) > maxStructs {
-		return refuse(c.Offset, "bad type: %d struct types are more than %d", len(p.Structs), maxStructs)
+	if len(p.structs) > maxStructs {
+		return refuse(c.offset, "bad type: %d struct types are more than %d", len(p.structs), maxStructs)
 	}
-	for i, members := range p.Structs {
-		if err := p.checkTypes(c, members, "member", FirstStruct+Type(i)); err != nil {
+	for i, members := range p.structs {
+		if err := p.checkTypes(c, members, "member", firstStruct+dataType(i)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (p *Program) readGlobals(c Chunk) error {
-	p.Globals = asTypes(c.Data)
+func (p *Program) readGlobals(c chunk) error {
+	p.globals = asTypes(c.data)
 	for i := range p.Subdevices {
-		if i >= len(p.Globals) || p.Globals[i] < FirstStruct {
-			return refuse(c.Offset, "bad type: global %d must be a struct, since the card has %d subdevices", i, p.Subdevices)
+		if i >= len(p.globals) || p.globals[i] < firstStruct {
+			return refuse(c.offset, "bad type: global %d must be a struct, since the card has %d subdevices", i, p.Subdevices)
 		}
 	}
-	return p.checkTypes(c, p.Globals, "global", "the driver")
+	return p.checkTypes(c, p.globals, "global", "the driver")
 }
 
 // checkTypes checks the types of the variables that an owner declares in chunk c.
-func (p *Program) checkTypes(c Chunk, types []Type, noun string, owner any) error {
+func (p *Program) checkTypes(c chunk, types []dataType, noun string, owner any) error {
 	if len(types) > maxVariables {
-		return refuse(c.Offset, "bad type: %v has %d %ss, which is more than %d", owner, len(types), noun, maxVariables)
+		return refuse(c.offset, "bad type: %v has %d %ss, which is more than %d", owner, len(types), noun, maxVariables)
 	}
 	for i, t := range types {
-		if _, defined := p.members(t); t == Void || t >= FirstStruct && !defined {
-			return refuse(c.Offset, "bad type: %s %d of %v has type %d, which is void or undefined", noun, i, owner, t)
+		if _, defined := p.members(t); t == voidType || t >= firstStruct && !defined {
+			return refuse(c.offset, "bad type: %s %d of %v has type %d, which is void or undefined", noun, i, owner, t)
 		}
 	}
 	return nil
 }
 
-func (p *Program) addProcedure(c Chunk) error {
+func (p *Program) addProcedure(c chunk) error {
 	proc, err := readProcedure(c)
 	switch {
 	case err != nil:
 		return err
-	case proc.ID > maxProcedureID:
-		return refuse(c.Offset, "bad procedure: ID %d is over %d", proc.ID, maxProcedureID)
-	case proc.ID == commandID && p.byName[proc.Name] != nil, proc.ID != commandID && p.byID[proc.ID] != nil:
-		return refuse(c.Offset, "bad procedure: %s is defined twice", proc.title())
-	case proc.ID != commandID && p.byID[initID] != nil:
-		return refuse(c.Offset, "bad procedure: %s follows init, which must be the last", proc.title())
-	case proc.Result != Void && proc.Result != Int16:
-		return refuse(c.Offset, "bad type: the result of %s is %v, and must be void or int16", proc.title(), proc.Result)
-	case proc.ID == commandID:
-		p.Commands, p.byName[proc.Name] = append(p.Commands, proc), proc
+	case proc.id > maxProcedureID:
+		return refuse(c.offset, "bad procedure: ID %d is over %d", proc.id, maxProcedureID)
+	case proc.id == commandID && p.byName[proc.name] != nil, proc.id != commandID && p.byID[proc.id] != nil:
+		return refuse(c.offset, "bad procedure: %s is defined twice", proc.title())
+	case proc.id != commandID && p.byID[initID] != nil:
+		return refuse(c.offset, "bad procedure: %s follows init, which must be the last", proc.title())
+	case proc.result != voidType && proc.result != int16Type:
+		return refuse(c.offset, "bad type: the result of %s is %v, and must be void or int16", proc.title(), proc.result)
+	case proc.id == commandID:
+		p.commands, p.byName[proc.name] = append(p.commands, proc), proc
 	default:
-		p.Procedures, p.byID[proc.ID] = append(p.Procedures, proc), proc
+		p.procedures, p.byID[proc.id] = append(p.procedures, proc), proc
 	}
 	p.routines = append(p.routines, proc)
-	proc.variables = slices.Concat(proc.Args, proc.Locals)
+	proc.variables = slices.Concat(proc.args, proc.locals)
 	return p.checkTypes(c, proc.variables, "local", proc.title())
 }
 
 // checkPublics checks that the procedures which a host calls are there, and
 // take what it passes.
 func (p *Program) checkPublics() error {
-	sameSort := func(a, b Type) bool { return a.cell() == b.cell() }
+	sameSort := func(a, b dataType) bool { return a.cell() == b.cell() }
 	for id := range firstInternalID {
 		want, proc := &publics[id], p.byID[id]
 		switch {
 		case proc == nil && slices.ContainsFunc(want.neededBy, p.Class.Has):
-			return refuse(p.Chunks[len(p.Chunks)-1].Offset, "bad procedure: this card needs procedure %d (%s), which is missing", id, want.name)
+			return refuse(p.chunks[len(p.chunks)-1].offset, "bad procedure: this card needs procedure %d (%s), which is missing", id, want.name)
 		case proc == nil, want.name == "":
-		case proc.Result != want.result || !slices.EqualFunc(proc.Args, want.args, sameSort):
+		case proc.result != want.result || !slices.EqualFunc(proc.args, want.args, sameSort):
 			return refuse(proc.header, "bad procedure: %s must take (%s) and return %v",
 				proc.title(), strings.Join(typeList(want.args), ", "), want.result)
 		}

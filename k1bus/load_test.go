@@ -1,14 +1,10 @@
 package k1bus_test
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/retrovm/retrovm/k1bus"
 	"github.com/retrovm/retrovm/vm"
@@ -188,35 +184,6 @@ func TestVerifier(t *testing.T) {
 	}
 	for _, code := range []string{"ival.b[]", "ival.w[]", "alloc.b", "alloc.w", "alloc.S S", "dispose"} {
 		check(driver{irpt: code}, "forbidden in irpt")
-	}
-}
-
-func TestParse(t *testing.T) {
-	image := assemble(t, everyDirective).Data
-	got, err := k1bus.Parse(image)
-	must(t, err)
-	clear(image) // the program has its own copy
-	want := &k1bus.Program{
-		Board: "TEST", Class: k1bus.VideoDevice | k1bus.KeyboardDevice, NeedsA4A5: true, BurstOutput: true,
-		CycleTime: 64, Priority: 12, Subdevices: 1,
-		DeviceName: "tty", CardName: "Café", Version: "2.0", Copyright: "none",
-		License: []string{"MIT"}, Help: []string{"one", "two"},
-		Structs: [][]k1bus.Type{{k1bus.Int8, k1bus.FirstStruct}},
-		Globals: []k1bus.Type{k1bus.FirstStruct, k1bus.Int16Array},
-		Procedures: []*k1bus.Procedure{
-			{ID: 32, Name: "proc32", Result: k1bus.Int16, Args: []k1bus.Type{k1bus.FirstStruct}, Code: []byte{0x3C, 0, 0x25, 7, 0, 0x5F}, Offset: 73, Disposable: true},
-			{ID: 0, Name: "init", Code: []byte{0x5F}, Offset: 86, Disposable: true},
-		},
-		Commands: []*k1bus.Procedure{
-			{ID: -1, Name: "a b", Locals: []k1bus.Type{k1bus.Int8}, Code: []byte{0x60, 1, 0x60, 0, 0x58, 1, 0x5F}, Offset: 98},
-		},
-	}
-	opts := cmp.Options{cmpopts.IgnoreUnexported(k1bus.Program{}, k1bus.Procedure{}), cmpopts.IgnoreFields(k1bus.Program{}, "Chunks"), cmpopts.EquateEmpty()}
-	if diff := cmp.Diff(want, got, opts); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
-	}
-	if c := got.Chunks[len(got.Chunks)-2]; c.ID != 'z' || c.Offset != 105 || !bytes.Equal(c.Data, []byte{1, 2}) {
-		t.Errorf("got private chunk %+v", c)
 	}
 }
 

@@ -85,26 +85,23 @@ func (d *Driver) Program() *Program { return d.program }
 // for each [WithDriver].
 func (m *Machine) Drivers() []*Driver { return slices.Clone(m.drivers) }
 
-// Load is [Parse] followed by [New].
+// Load parses an image and returns a machine that is ready to run it.
 func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
-	program, err := Parse(image)
+	prog, err := Parse(image)
 	if err != nil {
 		return nil, err
 	}
-	return New(program, env, opts...)
+	return New(prog, env, opts...)
 }
 
-// New returns a machine with program in slot 0, about to run its init.
-func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
-	o := options{slots: []slotOption{{program: program}}, addressLines: allAddressLines}
-	for _, opt := range opts {
-		opt(&o)
-	}
-	if err := o.check(); err != nil {
+// New returns a machine with prog in slot 0, about to run its init.
+func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	o, err := newOptions(prog, opts)
+	if err != nil {
 		return nil, err
 	}
 	m := &Machine{addressMask: 1<<o.addressLines - 1, trace: o.trace}
-	cpu, err := vm.NewCPU(m, table, env, vm.Config{
+	cpu, err := vm.NewCPU(m, table, env, vm.CPUConfig{
 		Link: m.link, Alarm: m.alarm, Close: m.stop,
 		Locate: m.locate, Locals: m.locals, Views: m.views(),
 	})
@@ -121,21 +118,6 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	cpu.SetCode(cpu.NewCode(code, o.symbols))
 	m.powerUp()
 	return m, nil
-}
-
-func (o *options) check() error {
-	if len(o.slots) > maxSlots {
-		return fmt.Errorf("%d cards are more than the bus's %d slots", len(o.slots), maxSlots)
-	}
-	for i, slot := range o.slots {
-		switch p := slot.program; {
-		case p == nil || p.image == nil:
-			return fmt.Errorf("the program for slot %d does not come from Parse", i)
-		case p.NeedsA4A5 && o.addressLines < allAddressLines:
-			return fmt.Errorf("card %q in slot %d needs address lines A4 and A5, which this host lacks", p.CardName, i)
-		}
-	}
-	return nil
 }
 
 // plug puts a card into the next slot.

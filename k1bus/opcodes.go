@@ -48,7 +48,7 @@ var (
 	member     = []vm.Operand{vm.Uint8(structOperand), vm.Uint8(memberOperand)}
 	label      = []vm.Operand{vm.Uint8(labelOperand)}
 	labels     = []vm.Operand{vm.Counted(vm.Uint8("count"), vm.Uint8(labelOperand))}
-	procedure  = []vm.Operand{vm.Uint8(procedureOperand)}
+	callee     = []vm.Operand{vm.Uint8(procedureOperand)}
 )
 
 type op = vm.Op[*Machine]
@@ -163,7 +163,7 @@ func ops() []op {
 		{Code: opAnd0, Name: "and0", Operands: label, Effect: "n --", Doc: "if n is 0, keep it and jump", Exec: shortAnd.exec, Lower: shortAnd.lower},
 		{Code: opOr1, Name: "or1", Operands: label, Effect: "n --", Doc: "unless n is 0, keep it and jump", Exec: shortOr.exec, Lower: shortOr.lower},
 		{Code: opSwitch, Name: "switch", Operands: labels, Effect: "n --", Doc: "jump to the nth label, if there is one", Exec: (*Machine).jumpIndexed, Lower: (*Machine).lowerJumpIndexed},
-		{Code: opCall, Name: "call", Operands: procedure, Effect: "args -- [n]", Doc: "call; irpt runs as if between di and ei", Exec: (*Machine).callProcedure, Lower: (*Machine).lowerCallProcedure},
+		{Code: opCall, Name: "call", Operands: callee, Effect: "args -- [n]", Doc: "call; irpt runs as if between di and ei", Exec: (*Machine).callProcedure, Lower: (*Machine).lowerCallProcedure},
 		{Code: opRet, Name: "ret", Effect: "[n] -- [n]", Doc: "return; the last instruction, and only that", Exec: (*Machine).leave, Lower: (*Machine).lowerLeave},
 		{Code: opLabel, Name: "label", Operands: label, Effect: "--", Doc: "mark a place; takes no step", Exec: func(*Machine, *vm.Inst) {}},
 	}

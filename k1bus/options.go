@@ -1,8 +1,13 @@
 package k1bus
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"fmt"
 
-// An Option adjusts [New] and [Load].
+	"github.com/retrovm/retrovm/internal/setup"
+	"github.com/retrovm/retrovm/vm"
+)
+
+// An Option adjusts [New] or [Load].
 type Option func(*options)
 
 type options struct {
@@ -17,6 +22,29 @@ type slotOption struct {
 	card    Card
 }
 
+func newOptions(prog *Program, opts []Option) (options, error) {
+	o := options{slots: []slotOption{{program: prog}}, addressLines: allAddressLines}
+	for _, opt := range opts {
+		opt(&o)
+	}
+	return o, o.check()
+}
+
+func (o *options) check() error {
+	if len(o.slots) > maxSlots {
+		return fmt.Errorf("%d cards are more than the bus's %d slots", len(o.slots), maxSlots)
+	}
+	for i, slot := range o.slots {
+		switch p := slot.program; {
+		case p == nil || p.image == nil:
+			return fmt.Errorf("slot %d: %w", i, setup.NotParsed(machineName))
+		case p.NeedsA4A5 && o.addressLines < allAddressLines:
+			return fmt.Errorf("card %q in slot %d needs address lines A4 and A5, which this host lacks", p.CardName, i)
+		}
+	}
+	return nil
+}
+
 // WithCard sets the hardware that the machine's first program drives. By
 // default, or with nil, the program's Board chooses it: "SIO2" is a DUART whose
 // channel A is the console, "IDE1" is a blank disk of 64 MiB in memory, and any
@@ -27,8 +55,8 @@ func WithCard(card Card) Option {
 
 // WithDriver puts a card and its driver into the next free slot. A nil card is
 // chosen as for [WithCard].
-func WithDriver(program *Program, card Card) Option {
-	return func(o *options) { o.slots = append(o.slots, slotOption{program, card}) }
+func WithDriver(prog *Program, card Card) Option {
+	return func(o *options) { o.slots = append(o.slots, slotOption{prog, card}) }
 }
 
 // WithFourAddressLines makes the host one that lacks A4 and A5. It reaches only

@@ -26,49 +26,49 @@ type Program struct {
 	// License and Help hold a paragraph in each string.
 	License, Help []string
 
-	// Structs holds the member types of each struct, starting with type [FirstStruct].
-	Structs [][]Type
-	Globals []Type
-	// Procedures and Commands are in the image's order.
-	Procedures, Commands []*Procedure
-	// Chunks lists every chunk up to the end mark, erased and private ones included.
-	Chunks []Chunk
+	// structs holds the member types of each struct, starting with type firstStruct.
+	structs [][]dataType
+	globals []dataType
+	// procedures and commands are in the image's order.
+	procedures, commands []*procedure
+	// chunks lists every chunk up to the end mark, erased and private ones included.
+	chunks []chunk
 
 	image    []byte
-	byID     [maxProcedureID + 1]*Procedure
-	byName   map[string]*Procedure
-	routines []*Procedure // procedures and commands together, by address
+	byID     [maxProcedureID + 1]*procedure
+	byName   map[string]*procedure
+	routines []*procedure // procedures and commands together, by address
 	// targets holds, for translated code, the offsets to which switch instructions
 	// jump, low byte first. switches says where the part for each begins.
 	targets  []byte
 	switches map[int]int
 }
 
-// A Chunk is one block of an image.
-type Chunk struct {
-	ID     byte
-	Offset int // of the ID, in the image
-	Data   []byte
+// A chunk is one block of an image.
+type chunk struct {
+	id     byte
+	offset int // of the ID, in the image
+	data   []byte
 
-	start int // offset of Data
+	start int // offset of data
 }
 
-// A Procedure is the code of a PROCDEF or COMMAND chunk.
-type Procedure struct {
-	// ID is the number by which it is called, or -1 for a command.
-	ID int
-	// Name is a command's own name, the specification's for a public procedure,
+// A procedure is the code of a PROCDEF or COMMAND chunk.
+type procedure struct {
+	// id is the number by which it is called, or -1 for a command.
+	id int
+	// name is a command's own name, the specification's for a public procedure,
 	// and otherwise like "proc40".
-	Name         string
-	Result       Type
-	Args, Locals []Type
-	Code         []byte
-	Offset       int // of Code, in the image
-	// Disposable procedures are purged once the driver has booted.
-	Disposable bool
+	name         string
+	result       dataType
+	args, locals []dataType
+	code         []byte
+	offset       int // of code, in the image
+	// disposable procedures are purged once the driver has booted.
+	disposable bool
 
 	header     int            // offset of its chunk
-	variables  []Type         // Args, then Locals
+	variables  []dataType     // args, then locals
 	entry      int            // offset of the first instruction that is no label
 	labels     map[int]int    // the same for each label
 	references map[int]region // for each consumer's offset, where its reference points
@@ -76,43 +76,43 @@ type Procedure struct {
 }
 
 // title names the procedure in a message.
-func (p *Procedure) title() string {
+func (p *procedure) title() string {
 	switch {
-	case p.ID == commandID:
-		return fmt.Sprintf("command %q", p.Name)
-	case p.ID <= maxProcedureID && publics[p.ID].name != "":
-		return fmt.Sprintf("procedure %d (%s)", p.ID, p.Name)
+	case p.id == commandID:
+		return fmt.Sprintf("command %q", p.name)
+	case p.id <= maxProcedureID && publics[p.id].name != "":
+		return fmt.Sprintf("procedure %d (%s)", p.id, p.name)
 	}
-	return fmt.Sprintf("procedure %d", p.ID)
+	return fmt.Sprintf("procedure %d", p.id)
 }
 
-// A Type is the type of a variable, member or result. All from [Pointer] up are
-// pointers, and all from [FirstStruct] up point to structs.
-type Type byte
+// A dataType is the type of a variable, member or result. All from pointerType up are
+// pointers, and all from firstStruct up point to structs.
+type dataType byte
 
 // The predefined types.
 const (
-	Void Type = iota
-	Int8
-	Int16
-	Pointer
-	Int8Array
-	Int16Array
-	PointerArray // no instruction makes one
-	FirstStruct
+	voidType dataType = iota
+	int8Type
+	int16Type
+	pointerType
+	int8ArrayType
+	int16ArrayType
+	pointerArrayType // no instruction makes one
+	firstStruct
 )
 
 var typeNames = [...]string{"void", "int8", "int16", "pointer", "int8[]", "int16[]", "pointer[]"}
 
 // String returns the type's name in assembly, such as "int8[]" or "struct7".
-func (t Type) String() string {
-	if t < FirstStruct {
+func (t dataType) String() string {
+	if t < firstStruct {
 		return typeNames[t]
 	}
 	return fmt.Sprintf("struct%d", byte(t))
 }
 
-func typeList(types []Type) []string {
+func typeList(types []dataType) []string {
 	names := make([]string, len(types))
 	for i, t := range types {
 		names[i] = t.String()
@@ -121,11 +121,11 @@ func typeList(types []Type) []string {
 }
 
 // members returns the member types of t, and whether it is a struct of the program.
-func (p *Program) members(t Type) ([]Type, bool) {
-	if t < FirstStruct || int(t-FirstStruct) >= len(p.Structs) {
+func (p *Program) members(t dataType) ([]dataType, bool) {
+	if t < firstStruct || int(t-firstStruct) >= len(p.structs) {
 		return nil, false
 	}
-	return p.Structs[t-FirstStruct], true
+	return p.structs[t-firstStruct], true
 }
 
 // A Class is the set of things that a card says it is.
@@ -191,21 +191,21 @@ const (
 // publics holds what the specification fixes about procedures, by ID.
 var publics = [maxProcedureID + 1]struct {
 	name     string
-	args     []Type // Int16 stands for any number, and Pointer for any pointer
-	result   Type
+	args     []dataType // int16Type stands for any number, and pointerType for any pointer
+	result   dataType
 	neededBy []Class // a card that has all of any entry must provide it
 }{
-	initID:        {"init", nil, Void, []Class{0}},
-	systemTimerID: {"systemtimer", []Type{Int16}, Int16, []Class{TimerDevice}},
-	Irpt:          {"irpt", nil, Void, []Class{TimerDevice}},
-	SetCtl:        {"setctl", []Type{Pointer, Int16, Int16}, Void, []Class{SerialDevice, BlockDevice}},
-	GetCtl:        {"getctl", []Type{Pointer, Int16}, Int16, []Class{SerialDevice, BlockDevice}},
-	GetC:          {"getc", []Type{Pointer}, Int16, []Class{SerialDevice | InputDevice}},
-	GetS:          {"gets", []Type{Pointer, Pointer, Int16, Int16}, Int16, []Class{SerialDevice | InputDevice}},
-	PutC:          {"putc", []Type{Pointer, Int16}, Void, []Class{SerialDevice | OutputDevice}},
-	PutS:          {"puts", []Type{Pointer, Pointer, Int16, Int16}, Int16, []Class{SerialDevice | OutputDevice}},
-	ReadBlocks:    {"readblocks", []Type{Pointer, Int16, Int16, Pointer, Int16, Int16}, Int16, []Class{BlockDevice}},
-	WriteBlocks:   {"writeblocks", []Type{Pointer, Int16, Int16, Pointer, Int16, Int16}, Int16, []Class{BlockDevice}},
+	initID:        {"init", nil, voidType, []Class{0}},
+	systemTimerID: {"systemtimer", []dataType{int16Type}, int16Type, []Class{TimerDevice}},
+	Irpt:          {"irpt", nil, voidType, []Class{TimerDevice}},
+	SetCtl:        {"setctl", []dataType{pointerType, int16Type, int16Type}, voidType, []Class{SerialDevice, BlockDevice}},
+	GetCtl:        {"getctl", []dataType{pointerType, int16Type}, int16Type, []Class{SerialDevice, BlockDevice}},
+	GetC:          {"getc", []dataType{pointerType}, int16Type, []Class{SerialDevice | InputDevice}},
+	GetS:          {"gets", []dataType{pointerType, pointerType, int16Type, int16Type}, int16Type, []Class{SerialDevice | InputDevice}},
+	PutC:          {"putc", []dataType{pointerType, int16Type}, voidType, []Class{SerialDevice | OutputDevice}},
+	PutS:          {"puts", []dataType{pointerType, pointerType, int16Type, int16Type}, int16Type, []Class{SerialDevice | OutputDevice}},
+	ReadBlocks:    {"readblocks", []dataType{pointerType, int16Type, int16Type, pointerType, int16Type, int16Type}, int16Type, []Class{BlockDevice}},
+	WriteBlocks:   {"writeblocks", []dataType{pointerType, int16Type, int16Type, pointerType, int16Type, int16Type}, int16Type, []Class{BlockDevice}},
 }
 
 func procedureName(id int) string {

@@ -18,18 +18,18 @@ const (
 	pointerWide width = cellSize
 )
 
-func (t Type) width() width {
+func (t dataType) width() width {
 	switch t {
-	case Int8:
+	case int8Type:
 		return byteWide
-	case Int16:
+	case int16Type:
 		return wordWide
 	}
 	return pointerWide
 }
 
 func (w width) String() string {
-	return map[width]Type{byteWide: Int8, wordWide: Int16, pointerWide: Pointer}[w].String()
+	return map[width]dataType{byteWide: int8Type, wordWide: int16Type, pointerWide: pointerType}[w].String()
 }
 
 func (w width) mask() uint32 { return 1<<(8*w) - 1 }
@@ -101,12 +101,12 @@ func (m *Machine) lowerGlobalAddress(b *ir.Builder, in *vm.Inst) ir.Value {
 }
 
 func (m *Machine) memberAddress(in *vm.Inst) int {
-	addr, _ := m.heap.find(m.popPointer(), Type(in.Args[0]))
+	addr, _ := m.heap.find(m.popPointer(), dataType(in.Args[0]))
 	return addr + in.Args[1]*cellSize
 }
 
 func (m *Machine) lowerMemberAddress(b *ir.Builder, in *vm.Inst) ir.Value {
-	addr, _ := m.heap.lowerFind(b, b.Pop(m.stack), Type(in.Args[0]))
+	addr, _ := m.heap.lowerFind(b, b.Pop(m.stack), dataType(in.Args[0]))
 	return b.Offset(addr, in.Args[1]*cellSize)
 }
 

@@ -11,9 +11,9 @@ import (
 // to link it.
 func (p *Program) verify() error {
 	resident := false
-	for _, proc := range slices.Backward(p.Procedures) {
-		resident = resident || proc.ID >= firstResidentID && proc.ID < firstInternalID
-		proc.Disposable = !resident || proc.ID < firstResidentID
+	for _, proc := range slices.Backward(p.procedures) {
+		resident = resident || proc.id >= firstResidentID && proc.id < firstInternalID
+		proc.disposable = !resident || proc.id < firstResidentID
 	}
 	v := verifier{Program: p}
 	for _, v.proc = range p.routines {
@@ -29,7 +29,7 @@ func (p *Program) verify() error {
 // A verifier checks one procedure after another.
 type verifier struct {
 	*Program
-	proc   *Procedure
+	proc   *procedure
 	code   []vm.Inst   // with addresses in the image
 	labels map[int]int // for each label, its index in code
 }
@@ -45,13 +45,13 @@ func (v *verifier) refuse(in *vm.Inst, defect, format string, args ...any) error
 }
 
 func (v *verifier) refuseAt(addr int, instruction, defect, cause string) error {
-	return refuse(addr, "%s in %s at offset %d (%s): %s", defect, v.proc.title(), addr-v.proc.Offset, instruction, cause)
+	return refuse(addr, "%s in %s at offset %d (%s): %s", defect, v.proc.title(), addr-v.proc.offset, instruction, cause)
 }
 
 func (v *verifier) decode() error {
 	v.code = v.code[:0]
-	end := v.proc.Offset + len(v.proc.Code)
-	for addr := v.proc.Offset; addr < end; {
+	end := v.proc.offset + len(v.proc.code)
+	for addr := v.proc.offset; addr < end; {
 		in, ok := table.Set().Decode(v.image[:end], addr)
 		switch code := v.image[addr]; {
 		case code > opLabel:
@@ -81,7 +81,7 @@ func (v *verifier) placeLabels() error {
 			v.labels[in.Args[0]], v.proc.labels[in.Args[0]] = i, skipLabels(v.image, in.Addr)
 		}
 	}
-	v.proc.entry = skipLabels(v.image, v.proc.Offset)
+	v.proc.entry = skipLabels(v.image, v.proc.offset)
 	return nil
 }
 
@@ -112,7 +112,7 @@ func (v *verifier) checkOperands() error {
 		}
 		use := &usages()[in.Op.Code]
 		switch {
-		case declared != Void && use.width != 0 && use.width != declared.width():
+		case declared != voidType && use.width != 0 && use.width != declared.width():
 			return v.refuse(in, "type mismatch", "the variable is declared as %v", declared)
 		case use.consumes && made.width == 0:
 			return v.refuse(in, "unpaired reference", "it must directly follow lvar, gvar, ivar or ati")
@@ -137,7 +137,7 @@ type reference struct {
 	width  width
 }
 
-func referenceOf(producer byte, declared Type) reference {
+func referenceOf(producer byte, declared dataType) reference {
 	switch producer {
 	case opLvar:
 		return reference{frameRegion, declared.width()}
@@ -151,35 +151,35 @@ func referenceOf(producer byte, declared Type) reference {
 
 // checkNames checks that all that the operands name exists. If that is a
 // variable or member, it returns its type.
-func (v *verifier) checkNames(in *vm.Inst) (declared Type, err error) {
-	var members []Type
+func (v *verifier) checkNames(in *vm.Inst) (declared dataType, err error) {
+	var members []dataType
 	for i, n := range in.Args {
-		var variables []Type
+		var variables []dataType
 		switch sort := in.Op.Operand(i).Name; sort {
 		case localOperand:
 			variables = v.proc.variables
 		case globalOperand:
-			variables = v.Globals
+			variables = v.globals
 		case memberOperand:
 			variables = members
 		case structOperand:
 			var defined bool
-			if members, defined = v.members(Type(n)); !defined {
-				return Void, v.refuse(in, "bad operand", "there is no struct type %d", n)
+			if members, defined = v.members(dataType(n)); !defined {
+				return voidType, v.refuse(in, "bad operand", "there is no struct type %d", n)
 			}
 			continue
 		case labelOperand:
 			if _, defined := v.labels[n]; !defined {
-				return Void, v.refuse(in, "undefined label", "the procedure has no label %d", n)
+				return voidType, v.refuse(in, "undefined label", "the procedure has no label %d", n)
 			}
 			continue
 		case procedureOperand:
-			return Void, v.checkCall(in, n)
+			return voidType, v.checkCall(in, n)
 		default:
-			return Void, nil
+			return voidType, nil
 		}
 		if n >= len(variables) {
-			return Void, v.refuse(in, "bad operand", "there is no %s %d", in.Op.Operand(i).Name, n)
+			return voidType, v.refuse(in, "bad operand", "there is no %s %d", in.Op.Operand(i).Name, n)
 		}
 		declared = variables[n]
 	}
@@ -191,11 +191,11 @@ func (v *verifier) checkCall(in *vm.Inst, id int) error {
 		return v.refuse(in, "undefined procedure", "there is no procedure %d", id)
 	}
 	switch callee := v.byID[id]; {
-	case v.proc.ID != commandID && callee.Offset > v.proc.Offset:
+	case v.proc.id != commandID && callee.offset > v.proc.offset:
 		return v.refuse(in, "undefined procedure", "%s must be defined before its callers", callee.title())
-	case callee.Disposable && !v.proc.Disposable && id >= firstInternalID:
+	case callee.disposable && !v.proc.disposable && id >= firstInternalID:
 		return v.refuse(in, "disposed procedure", "%s is purged after boot, since no procedure from 8 to 31, such as irpt, follows it", callee.title())
-	case callee.Disposable && !v.proc.Disposable:
+	case callee.disposable && !v.proc.disposable:
 		return v.refuse(in, "disposed procedure", "%s is purged after boot", callee.title())
 	}
 	return nil
@@ -213,7 +213,7 @@ func (v *verifier) checkContext(in *vm.Inst) error {
 	case opIvalBytes, opIvalWords, opAllocBytes, opAllocWords, opAllocStruct, opDispose:
 		allocates = true
 	}
-	switch id := v.proc.ID; {
+	switch id := v.proc.id; {
 	case switches && (id == initID || id == systemTimerID):
 		return v.refuse(in, forbiddenInInit, keepsInterruptsOff)
 	case switches && id == Irpt:

@@ -25,11 +25,11 @@ func (s shape) String() string {
 }
 
 // cell returns what a value of type t is on the stack.
-func (t Type) cell() shape {
+func (t dataType) cell() shape {
 	switch {
-	case t == Void:
+	case t == voidType:
 		return ""
-	case t < Pointer:
+	case t < pointerType:
 		return numberCell
 	}
 	return pointerCell
@@ -78,12 +78,12 @@ func (v *verifier) effect(in *vm.Inst) (takes, leaves shape) {
 	case opCall:
 		callee := v.byID[in.Args[0]]
 		var args strings.Builder
-		for _, t := range callee.Args {
+		for _, t := range callee.args {
 			args.WriteString(string(t.cell()))
 		}
-		return shape(args.String()), callee.Result.cell()
+		return shape(args.String()), callee.result.cell()
 	case opRet:
-		return v.proc.Result.cell(), ""
+		return v.proc.result.cell(), ""
 	}
 	use := &usages()[in.Op.Code]
 	return use.takes, use.leaves

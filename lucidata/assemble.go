@@ -78,3 +78,5 @@ func (p *Program) highestUsed() (highest int) {
 	}
 	return highest
 }
+
+func assemble(src vm.Source) (vm.Image, error) { return language.Assemble(src) }

@@ -1,7 +1,6 @@
 package lucidata
 
 import (
-	"fmt"
 	"slices"
 	"sync"
 
@@ -26,6 +25,13 @@ const (
 	Published Dialect = "published"
 )
 
+func dialects() []string {
+	return []string{string(Auto), string(Version12), string(Version22), string(Published)}
+}
+
+// Dialect returns the dialect in which the machine runs. It is never [Auto].
+func (m *Machine) Dialect() Dialect { return m.options.dialect }
+
 // dialect returns what Auto means for the program.
 func (p *Program) dialect() Dialect {
 	if p.HighestOpcode >= opFirstReal {
@@ -45,16 +51,14 @@ func (p *Program) dialect() Dialect {
 
 func (w word) isPosition() bool { return w.opcode == opPosition && w.mode >= 1 && w.mode <= maxFiles }
 
-func (d Dialect) table() (*vm.Table[*Machine], error) {
+func (d Dialect) table() *vm.Table[*Machine] {
 	switch d {
-	case Version12:
-		return table12(), nil
 	case Version22:
-		return table22(), nil
+		return table22()
 	case Published:
-		return tablePublished(), nil
+		return tablePublished()
 	}
-	return nil, fmt.Errorf("lucidata has no dialect %q: want %s, %s, %s or %s", string(d), Auto, Version12, Version22, Published)
+	return table12()
 }
 
 // table12 takes every mode but 0 as a constant operand or as "not equal", and

@@ -13,10 +13,7 @@ func disassemble(image vm.Image) (string, error) {
 		return "", err
 	}
 	dialect := p.dialect()
-	executed, err := dialect.table()
-	if err != nil {
-		return "", err
-	}
+	executed := dialect.table()
 	l := language.NewListing()
 	l.Statement(fmt.Sprintf(".highest 0x%02X", p.HighestOpcode), "runs as version "+string(dialect))
 	for i, r := range p.Ranges {

@@ -2,7 +2,7 @@
 // and 1980 for the Motorola 6800 under FLEX. It has versions 1.2 and 2.2, and
 // runs the original compiler, which is itself P-code.
 //
-// [Load] makes a [Machine] from an image. [WithFiles] names the program's files,
+// [Load] makes a [Machine] from an image. [WithFileNames] names the program's files,
 // and [WithUser], [WithPeek], [WithPoke] and [WithDevice] put Go code where the
 // original took 6800 code or hardware. Package flex reads the original disks.
 //

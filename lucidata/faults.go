@@ -10,7 +10,7 @@ import (
 // 14, 16 and 18, are raised by package real.
 type fault struct {
 	number int
-	kind   vm.Kind
+	kind   vm.FaultKind
 	name   string
 }
 
@@ -29,7 +29,7 @@ var (
 	integerOverflow = fault{13, vm.Overflow, "integer overflow"}
 	byteOverflow    = fault{15, vm.Overflow, "byte overflow"}
 	divideByZero    = fault{17, vm.DivideByZero, "divide by zero"}
-	hookFailed      = fault{19, vm.Aborted, "host function failed"}
+	hookFailed      = fault{19, vm.IOError, "host function failed"}
 	badNumber       = fault{20, vm.IOError, "bad number"}
 	badSetMember    = fault{21, vm.OutOfRange, "bad set member"}
 	illegal         = fault{53, vm.IllegalInstruction, "illegal instruction"}

@@ -14,7 +14,7 @@ func faultCases() (cases []vmtest.Case) {
 	const huge = `const "\x40\x00\x00\x00\xf0" |`
 	for _, f := range []struct {
 		number     int
-		kind       vm.Kind
+		kind       vm.FaultKind
 		words      string
 		statements []string
 	}{

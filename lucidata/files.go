@@ -47,7 +47,7 @@ func (m *Machine) bindFiles() error {
 	for i, name := range names {
 		if name != "" {
 			number := firstNamed + i
-			d := &diskFile{folder: m.cpu.Env().Files, name: name, random: m.program.positions(number)}
+			d := &diskFile{folder: m.cpu.Env().Files, name: name, random: m.prog.positions(number)}
 			m.files[number-1] = file{stream: d, disk: d, eof: true}
 		}
 	}

@@ -107,10 +107,10 @@ func TestFileSizeLimit(t *testing.T) {
 		if err := files.WriteFile("F", make([]byte, test.size)); err != nil {
 			t.Fatal(err)
 		}
-		checkError(t, load(t, test.statements, vm.Env{Files: files}, lucidata.WithFiles("F")).Run(t.Context()), test.want)
+		checkError(t, load(t, test.statements, vm.Env{Files: files}, lucidata.WithFileNames("F")).Run(t.Context()), test.want)
 	}
 	const block = `const.b 128 | load.block 0, 1000 | write.s 3, binary, 128`
-	m := load(t, "rewrite 3 | again: "+block+" | jump again", vm.Env{}, lucidata.WithFiles("F"))
+	m := load(t, "rewrite 3 | again: "+block+" | jump again", vm.Env{}, lucidata.WithFileNames("F"))
 	checkError(t, m.Run(t.Context()), "write error: F would have more than 16 MiB")
 	if want := int64(1 + 4*limit/128 + 2); m.Steps() != want {
 		t.Errorf("the write that failed came after %d steps, want %d", m.Steps(), want)
@@ -131,7 +131,7 @@ func TestUnfinishedWrite(t *testing.T) {
 			t.Fatal(err)
 		}
 		defer root.Close()
-		m := load(t, "rewrite 3 | writeln 3 |"+test.end, vm.Env{Files: vm.HostFiles(root), MaxSteps: 2}, lucidata.WithFiles("F"))
+		m := load(t, "rewrite 3 | writeln 3 |"+test.end, vm.Env{Files: vm.HostFiles(root), MaxSteps: 2}, lucidata.WithFileNames("F"))
 		if err := m.Run(t.Context()); err != vm.ErrStepLimit {
 			t.Fatal(err)
 		}

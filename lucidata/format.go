@@ -2,24 +2,33 @@ package lucidata
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/retrovm/retrovm/vm"
 )
 
 const machineName = "lucidata"
 
-// Format presents the machine to tools. A launch's names are those of [WithFiles].
-var Format = &vm.Format{
-	Name:        machineName,
-	Extensions:  []string{".bin"},
-	Dialects:    []string{string(Auto), string(Version12), string(Version22), string(Published)},
-	Args:        vm.NameArgs,
-	Set:         table.Set(),
-	Sniff:       sniff,
-	Load:        launch,
-	Info:        info,
-	Assemble:    language.Assemble,
-	Disassemble: disassemble,
+// Format presents the machine to tools. The arguments of a run are the names
+// of [WithFileNames].
+var Format = NewFormat()
+
+// NewFormat returns a variant of [Format] whose machines have the given options.
+func NewFormat(opts ...Option) *vm.Format {
+	return &vm.Format{
+		Name:        machineName,
+		Extensions:  []string{".bin"},
+		Dialects:    dialects(),
+		Args:        vm.NameArgs,
+		Set:         table.Set(),
+		Sniff:       sniff,
+		Info:        describe,
+		Assemble:    assemble,
+		Disassemble: disassemble,
+		Load: func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
+			return start(launch, env, slices.Clip(opts))
+		},
+	}
 }
 
 // sniff has no magic number to go by, so it wants code that is all instructions,
@@ -37,15 +46,17 @@ func sniff(data []byte) vm.Match {
 	return vm.Plausible
 }
 
-func launch(l vm.Launch, env vm.Env) (vm.Machine, error) {
-	opts := []Option{WithFiles(l.Names...), func(o *options) { o.symbols = l.Image.Symbols }}
-	if l.Dialect != "" {
-		opts = append(opts, WithDialect(Dialect(l.Dialect)))
+func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
+	if len(launch.Names) > 0 {
+		opts = append(opts, WithFileNames(launch.Names...))
 	}
-	return Load(l.Image.Data, env, opts...)
+	if launch.Dialect != "" {
+		opts = append(opts, WithDialect(Dialect(launch.Dialect)))
+	}
+	return Load(launch.Image.Data, env, append(opts, withSymbols(launch.Image.Symbols))...)
 }
 
-func info(image vm.Image) (vm.Record, error) {
+func describe(image vm.Image) (vm.Record, error) {
 	p, err := Parse(image.Data)
 	if err != nil {
 		return nil, err

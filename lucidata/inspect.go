@@ -11,7 +11,7 @@ import (
 
 func (m *Machine) symbols() *vm.Symbols {
 	if m.outline == nil {
-		m.outline = newOutline(m.program, m.options.symbols)
+		m.outline = newOutline(m.prog, m.options.symbols)
 	}
 	return &m.outline.symbols
 }
@@ -27,7 +27,7 @@ func (m *Machine) locals(frame vm.Frame) []vm.Variable {
 		return nil
 	}
 	found := map[int]vm.Variable{}
-	for addr, w := range m.program.words() {
+	for addr, w := range m.prog.words() {
 		t, ok := w.localType()
 		if !ok || addr < routine.Addr || addr >= routine.End {
 			continue

@@ -152,7 +152,7 @@ func oddOp(wrongBelowZero bool) op {
 		Exec: func(m *Machine, in *vm.Inst) {
 			i := m.popInteger()
 			wrong := wrongBelowZero && i < 0
-			if wrong && m.options.dialect == Auto && !m.warnedOfOdd {
+			if wrong && m.options.guessed && !m.warnedOfOdd {
 				m.warnedOfOdd = true
 				m.cpu.Env().Warn("ODD of a negative number is reversed, as in version 1.2; for a program from the version 2 compiler, choose dialect 2.2")
 			}

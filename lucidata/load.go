@@ -47,7 +47,7 @@ func (r Range) contains(i int) bool { return int(r.Low) <= i && i <= r.high() }
 func Parse(image []byte) (*Program, error) {
 	fail := func(offset int, format string, args ...any) (*Program, error) {
 		message := fmt.Sprintf(format, args...)
-		if flex.IsDisk(image) {
+		if flex.IsImage(image) {
 			message = "this is a FLEX disk, and not a program taken from one"
 		}
 		return nil, &vm.FormatError{Format: "lucidata image", Offset: offset, Message: message}

@@ -1,6 +1,9 @@
 package lucidata
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/internal/setup"
+	"github.com/retrovm/retrovm/vm"
+)
 
 // The data memory. The original's pointers address the byte before a frame and
 // the last byte of the stack; the kernel's stack pointer is one higher.
@@ -31,7 +34,7 @@ type Machine struct {
 	frames *vm.Frames
 	mark   vm.Register // the frame whose arguments are being pushed
 
-	program     *Program
+	prog        *Program
 	options     options
 	files       [maxFiles]file
 	buffer      []byte // for the text of one instruction
@@ -41,25 +44,24 @@ type Machine struct {
 
 // Load parses an image and returns a machine that is ready to run it.
 func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
-	program, err := Parse(image)
+	prog, err := Parse(image)
 	if err != nil {
 		return nil, err
 	}
-	return New(program, env, opts...)
+	return New(prog, env, opts...)
 }
 
-// New returns a machine that is ready to run a program.
-func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
-	m := &Machine{program: program, options: options{dialect: Auto}}
-	for _, opt := range opts {
-		opt(&m.options)
+// New returns a machine that is ready to run prog.
+func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	if prog == nil || len(prog.Code) == 0 {
+		return nil, setup.NotParsed(machineName)
 	}
-	dialect := m.Dialect()
-	table, err := dialect.table()
+	o, err := newOptions(prog, opts)
 	if err != nil {
 		return nil, err
 	}
-	cpu, err := vm.NewCPU(m, table, env, vm.Config{
+	m := &Machine{prog: prog, options: o}
+	cpu, err := vm.NewCPU(m, o.dialect.table(), env, vm.CPUConfig{
 		Fault:  m.nameFault,
 		Close:  m.closeFiles,
 		Locate: m.locate,
@@ -70,7 +72,7 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 		return nil, err
 	}
 	m.cpu, m.Core = cpu, &cpu.Core
-	mainFrame := program.mainFrame(dialect)
+	mainFrame := prog.mainFrame(o.dialect)
 	m.memory = cpu.NewMemory(vm.MemoryConfig{Name: "data", Size: memorySize, BigEndian: true, Wrap: true})
 	m.stack = vm.NewStack[byte](cpu, vm.StackConfig{Name: "sp", Memory: m.memory, Base: mainFrame + 1, Limit: memorySize})
 	m.frames = cpu.NewFrames(vm.FramesConfig{
@@ -79,7 +81,7 @@ func New(program *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	})
 	m.mark = cpu.NewRegister("mp")
 	m.mark.Set(mainFrame)
-	code := cpu.NewMemory(vm.MemoryConfig{Name: "code", Data: program.Code, BigEndian: true, ReadOnly: true})
+	code := cpu.NewMemory(vm.MemoryConfig{Name: "code", Data: prog.Code, BigEndian: true, ReadOnly: true})
 	cpu.SetCode(cpu.NewCode(code, m.options.symbols))
 	if err := m.bindFiles(); err != nil {
 		return nil, err
@@ -96,14 +98,6 @@ func (p *Program) mainFrame(d Dialect) int {
 		return stackPage + len(p.Code)%256
 	}
 	return stackPage
-}
-
-// Dialect returns the version of the machine that runs the program. It is never [Auto].
-func (m *Machine) Dialect() Dialect {
-	if m.options.dialect == Auto {
-		return m.program.dialect()
-	}
-	return m.options.dialect
 }
 
 // Memory returns the 64 KiB that hold the stack, and that PEEK and POKE reach.

@@ -86,8 +86,8 @@ func TestBadOptions(t *testing.T) {
 		want   string
 	}{
 		{lucidata.WithDialect("3"), `no dialect "3"`},
-		{lucidata.WithFiles(make([]string, 14)...), ""},
-		{lucidata.WithFiles(make([]string, 15)...), "at most 14"},
+		{lucidata.WithFileNames(make([]string, 14)...), ""},
+		{lucidata.WithFileNames(make([]string, 15)...), "at most 14"},
 		{lucidata.WithDevice(16, nil, nil), ""},
 		{lucidata.WithDevice(17, nil, nil), "from 1 to 16"},
 		{lucidata.WithDevice(0, nil, nil), "from 1 to 16"},
@@ -171,7 +171,7 @@ func TestSharedProgram(t *testing.T) {
 		t.Fatal(err)
 	}
 	c.Load = func(l vm.Launch, env vm.Env) (vm.Machine, error) {
-		return lucidata.New(p, env, lucidata.WithFiles(l.Names...))
+		return lucidata.New(p, env, lucidata.WithFileNames(l.Names...))
 	}
 	machinetest.Concurrent(t, lucidata.Format, c)
 }

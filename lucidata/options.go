@@ -3,14 +3,16 @@ package lucidata
 import (
 	"io"
 
+	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/vm"
 )
 
-// An Option adjusts [New].
+// An Option adjusts [New] or [Load].
 type Option func(*options)
 
 type options struct {
 	dialect Dialect
+	guessed bool // the dialect is what Auto made of the program
 	names   []string
 	devices map[int]*device
 	user    func(m *Machine, args []byte) (int16, error)
@@ -19,13 +21,24 @@ type options struct {
 	symbols *vm.Symbols
 }
 
-// WithDialect chooses the version of the machine. The default is [Auto].
+func newOptions(prog *Program, opts []Option) (options, error) {
+	o := options{dialect: Auto}
+	for _, opt := range opts {
+		opt(&o)
+	}
+	if o.dialect == Auto {
+		o.dialect, o.guessed = prog.dialect(), true
+	}
+	return o, setup.CheckDialect(machineName, o.dialect, dialects())
+}
+
+// WithDialect chooses the dialect. The default is [Auto].
 func WithDialect(d Dialect) Option { return func(o *options) { o.dialect = d } }
 
-// WithFiles names files 3, 4 and so on, which are those of the program's
+// WithFileNames names files 3, 4 and so on, which are those of the program's
 // heading, in [vm.Env.Files]. A file with no name, or an empty one, is the
 // keyboard if its number is odd and the screen if it is even.
-func WithFiles(names ...string) Option { return func(o *options) { o.names = names } }
+func WithFileNames(names ...string) Option { return func(o *options) { o.names = names } }
 
 // WithDevice binds a file number, 1 to 16, to a driver, as the original's device
 // table did. Either half may be nil; using that half is then a fault. The driver
@@ -59,3 +72,5 @@ func WithPeek(f func(m *Machine, address uint16) (byte, error)) Option {
 func WithPoke(f func(m *Machine, address uint16, value byte) error) Option {
 	return func(o *options) { o.poke = f }
 }
+
+func withSymbols(symbols *vm.Symbols) Option { return func(o *options) { o.symbols = symbols } }

@@ -21,7 +21,7 @@ import (
 
 // originalDisk returns the distribution disk of version 2.2.
 func originalDisk(t *testing.T) *flex.Disk {
-	disk, err := flex.Open(machinetest.ReadFile(t, machinetest.Outside(t, "SimH_cpanel", "simh-master/swtp6800/sw/Flex20/PAS6800.DSK")))
+	disk, err := flex.Parse(machinetest.ReadFile(t, machinetest.Outside(t, "SimH_cpanel", "simh-master/swtp6800/sw/Flex20/PAS6800.DSK")))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -58,7 +58,7 @@ func compile(t *testing.T, disk fs.FS, source []byte) []byte {
 	if err := files.WriteFile("PROG.TXT", source); err != nil {
 		t.Fatal(err)
 	}
-	out := run(t, readFile(t, disk, "PASCAL.BIN"), files, "", lucidata.WithFiles("PROG.TXT", "", "PROG.BIN", "SCRATCH"))
+	out := run(t, readFile(t, disk, "PASCAL.BIN"), files, "", lucidata.WithFileNames("PROG.TXT", "", "PROG.BIN", "SCRATCH"))
 	image, err := files.ReadFile("PROG.BIN")
 	if err != nil {
 		t.Fatalf("%v, after:\n%s", err, out)
@@ -106,7 +106,7 @@ func TestDemonstrations(t *testing.T) {
 			if demo.output == "" {
 				return
 			}
-			out := run(t, image, nil, demo.input, lucidata.WithFiles("A", "B", "C"), lucidata.WithUser(bitwise))
+			out := run(t, image, nil, demo.input, lucidata.WithFileNames("A", "B", "C"), lucidata.WithUser(bitwise))
 			if got := digest([]byte(out)); got != demo.output {
 				t.Errorf("the output has digest %s, want %s:\n%s", got, demo.output, out)
 			}
@@ -119,8 +119,8 @@ func TestDemonstrations(t *testing.T) {
 func TestRandomDemonstration(t *testing.T) {
 	disk, files := originalDisk(t), vm.NewFiles()
 	image := compile(t, disk, readFile(t, disk, "RANDOM.DEM"))
-	run(t, image, files, "3\nFILLER\n2\nSECOND\n0\n0\n", lucidata.WithFiles("DATA"))
-	out := run(t, image, files, "3\nTHIRD\n0\n2\n0\n", lucidata.WithFiles("DATA"))
+	run(t, image, files, "3\nFILLER\n2\nSECOND\n0\n0\n", lucidata.WithFileNames("DATA"))
+	out := run(t, image, files, "3\nTHIRD\n0\n2\n0\n", lucidata.WithFileNames("DATA"))
 	if !strings.Contains(out, "EXISTS ALREADY") || !strings.Contains(out, "= SECOND ") {
 		t.Errorf("the second run does not show the record of the first:\n%s", out)
 	}

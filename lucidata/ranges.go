@@ -18,7 +18,7 @@ func rangeOps() []op {
 
 // ranges returns n entries of the range table.
 func (m *Machine) ranges(first, n int) []Range {
-	all := m.program.Ranges
+	all := m.prog.Ranges
 	if first+n > len(all) {
 		illegal.raisef("range entry %d, in a table of %d", first+n-1, len(all))
 	}
@@ -26,7 +26,7 @@ func (m *Machine) ranges(first, n int) []Range {
 }
 
 func (m *Machine) lowerRanges(b *ir.Builder, first, n int) []Range {
-	if first+n > len(m.program.Ranges) {
+	if first+n > len(m.prog.Ranges) {
 		b.Decline()
 	}
 	return m.ranges(first, n)

@@ -82,3 +82,5 @@ func (c *container) finish() vm.Image {
 	}
 	return vm.Image{}
 }
+
+func assemble(src vm.Source) (vm.Image, error) { return language.Assemble(src) }

@@ -187,7 +187,7 @@ func compareGenerated(t *testing.T, seed uint64, forced []byte) {
 	c := vmtest.Case{Format: pl0.NewFormat(pl0.WithSlice(slice)), Asm: g.program(), Input: "input"}
 	listing := c.Asm
 	if g.published {
-		c.Dialect = string(pl0.DialectPublished)
+		c.Dialect = string(pl0.Published)
 	}
 	if g.intN(4) == 0 {
 		second := g.program()

@@ -44,7 +44,6 @@ func mustCompile(name, source string) *pl0.Program {
 	if err != nil {
 		log.Fatal(err)
 	}
-	prog.Name, prog.Symbols = name, image.Symbols
 	return prog
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/retrovm/retrovm/vm"
 )
 
+const machineName = "pl0"
+
 // Format presents the machine to tools. The arguments of a run are the images
 // of further processes.
 var Format = NewFormat()
@@ -21,12 +23,12 @@ func NewFormat(opts ...Option) *vm.Format {
 		Extensions:         []string{".pcd"},
 		AssemblyExtensions: []string{".lst"},
 		SourceExtensions:   []string{".pll", ".pl0"},
-		Dialects:           []string{string(DialectRCOS), string(DialectPublished)},
+		Dialects:           dialects(),
 		Args:               vm.ImageArgs,
 		Set:                table.Set(),
 		Sniff:              sniff,
-		Info:               info,
-		Assemble:           language.Assemble,
+		Info:               describe,
+		Assemble:           assemble,
 		Disassemble:        disassemble,
 		Compile:            compiler.Compile,
 		Load: func(launch vm.Launch, env vm.Env) (vm.Machine, error) {
@@ -34,8 +36,6 @@ func NewFormat(opts ...Option) *vm.Format {
 		},
 	}
 }
-
-const machineName = "pl0"
 
 func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
 	var programs []*Program
@@ -47,8 +47,8 @@ func start(launch vm.Launch, env vm.Env, opts []Option) (*Machine, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.Symbols = image.Symbols; image.Name != "" {
-			p.Name = filepath.Base(image.Name)
+		if p.symbols = image.Symbols; image.Name != "" {
+			p.name = filepath.Base(image.Name)
 		}
 		programs = append(programs, p)
 	}
@@ -79,7 +79,7 @@ func sniff(data []byte) vm.Match {
 	return vm.Plausible
 }
 
-func info(image vm.Image) (vm.Record, error) {
+func describe(image vm.Image) (vm.Record, error) {
 	p, err := Parse(image.Data)
 	if err != nil {
 		return nil, err
@@ -101,7 +101,7 @@ func info(image vm.Image) (vm.Record, error) {
 			services = append(services, name)
 		}
 	}
-	p.Symbols = image.Symbols
+	p.symbols = image.Symbols
 	var procedures []vm.Record
 	for _, proc := range p.outline().Procedures {
 		procedures = append(procedures, vm.Record{

@@ -64,7 +64,7 @@ func (m *Machine) showProcesses() vm.Record {
 		}
 		rows = append(rows, vm.Record{
 			vm.NumberField("id", int(p.id)),
-			vm.TextField("program", p.image.Name),
+			vm.TextField("program", p.image.name),
 			vm.TextField("state", state),
 			vm.TextField("at", vm.Frame{Place: p.image.outline().Locate(pc), PC: pc}.String()),
 		})

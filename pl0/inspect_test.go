@@ -13,7 +13,7 @@ import (
 )
 
 // runToFault compiles a source and runs it, with or without its symbols.
-func runToFault(t *testing.T, source string, symbols bool, kind vm.Kind) *vm.Core {
+func runToFault(t *testing.T, source string, symbols bool, kind vm.FaultKind) *vm.Core {
 	t.Helper()
 	image, err := pl0.Format.Compile(vm.Source{Name: "t.pll", Text: []byte(source)})
 	if err != nil {

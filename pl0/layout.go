@@ -11,16 +11,16 @@ import (
 type Layout int
 
 const (
-	// LayoutNarrow has four bytes an instruction. It is the published layout, and
+	// Narrow has four bytes an instruction. It is the published layout, and
 	// the one that RCOS for DOS loads.
-	LayoutNarrow Layout = iota
-	// LayoutWideLE has eight, with the operand's low byte first, as PLL/2 wrote them on Unix.
-	LayoutWideLE
-	// LayoutWideBE has eight, with the high byte first. It is the one that RCOSjava loads.
-	LayoutWideBE
+	Narrow Layout = iota
+	// WideLE has eight, with the operand's low byte first, as PLL/2 wrote them on Unix.
+	WideLE
+	// WideBE has eight, with the high byte first. It is the one that RCOSjava loads.
+	WideBE
 )
 
-var layoutNames = []string{LayoutNarrow: "narrow", LayoutWideLE: "wide-le", LayoutWideBE: "wide-be"}
+var layoutNames = []string{Narrow: "narrow", WideLE: "wide-le", WideBE: "wide-be"}
 
 // String returns the layout's name: narrow, wide-le or wide-be.
 func (l Layout) String() string {
@@ -78,14 +78,14 @@ func narrow(data []byte) ([]byte, Layout, error) {
 		code = append(code, record[0], record[wideLevel], record[wideLow], record[wideHighBE]|record[wideHighLE])
 	}
 	if highLE != 0 {
-		return code, LayoutWideLE, nil
+		return code, WideLE, nil
 	}
-	return code, LayoutWideBE, nil
+	return code, WideBE, nil
 }
 
 // encode returns narrow code in the layout.
 func (l Layout) encode(code []byte) []byte {
-	if l == LayoutNarrow {
+	if l == Narrow {
 		image := slices.Clone(code)
 		for isWide(image) {
 			// Every other instruction has zero operands. An odd count that does not
@@ -95,7 +95,7 @@ func (l Layout) encode(code []byte) []byte {
 		return image
 	}
 	high := wideHighBE
-	if l == LayoutWideLE {
+	if l == WideLE {
 		high = wideHighLE
 	}
 	image := make([]byte, 0, 2*len(code))

@@ -12,15 +12,15 @@ import (
 // controlZ ends a CP/M or DOS file, and fills the rest of its last record.
 const controlZ = 0x1A
 
-// A Program is a parsed image. Any number of machines may share one, and it must
-// not be changed once one does.
+// A Program is a checked image. It comes from [Parse], must not be changed, and
+// may be shared between machines.
 type Program struct {
 	// Layout is the layout in which the image was stored.
 	Layout Layout
-	// Name and Symbols make faults and tools more helpful. An image holds neither,
-	// so Parse leaves them for the caller to set.
-	Name    string
-	Symbols *vm.Symbols
+
+	// An image holds no name and no symbols, but a launch may.
+	name    string
+	symbols *vm.Symbols
 
 	code    []byte // in the narrow layout
 	padding []byte // what followed it
@@ -30,7 +30,7 @@ type Program struct {
 // [*vm.FormatError] values. An illegal instruction is no error until it is executed.
 func Parse(image []byte) (*Program, error) {
 	p, err := parse(image)
-	if err == nil && p.Layout == LayoutNarrow {
+	if err == nil && p.Layout == Narrow {
 		p.code = bytes.Clone(p.code)
 	}
 	return p, err

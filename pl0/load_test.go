@@ -18,9 +18,9 @@ import (
 
 // INT 0,-1 and JPC 1,300 in each layout.
 var layouts = map[pl0.Layout]string{
-	pl0.LayoutNarrow: "\x05\x00\xff\xff" + "\x07\x01\x2c\x01",
-	pl0.LayoutWideLE: "\x05\x00\x00\x00\x00\x00\xff\xff" + "\x07\x00\x00\x00\x01\x00\x2c\x01",
-	pl0.LayoutWideBE: "\x05\x00\x00\x00\x00\xff\xff\x00" + "\x07\x00\x00\x00\x01\x01\x2c\x00",
+	pl0.Narrow: "\x05\x00\xff\xff" + "\x07\x01\x2c\x01",
+	pl0.WideLE: "\x05\x00\x00\x00\x00\x00\xff\xff" + "\x07\x00\x00\x00\x01\x00\x2c\x01",
+	pl0.WideBE: "\x05\x00\x00\x00\x00\xff\xff\x00" + "\x07\x00\x00\x00\x01\x01\x2c\x00",
 }
 
 func TestLayouts(t *testing.T) {
@@ -52,7 +52,7 @@ func TestLayouts(t *testing.T) {
 
 func TestOperandEndingInControlZ(t *testing.T) {
 	const image = "\x00\x00\x1a\x1a"
-	if got := string(parse(t, []byte(image+"\x1a")).Image(pl0.LayoutNarrow)); got != image {
+	if got := string(parse(t, []byte(image+"\x1a")).Image(pl0.Narrow)); got != image {
 		t.Errorf("code = %q, want %q", got, image)
 	}
 }
@@ -74,7 +74,7 @@ func TestParseErrors(t *testing.T) {
 		{"cut short", jump + "\x01\x00\x00", 4, "multiple of 4"},
 		{"too long", strings.Repeat(jump, 32769), 4 * 32768, "at most 32768"},
 		{"too long and wide", strings.Repeat("\x00", 8*32769), 8 * 32768, "at most 32768"},
-		{"both byte orders", layouts[pl0.LayoutWideLE] + layouts[pl0.LayoutWideBE], 21, "both byte orders"},
+		{"both byte orders", layouts[pl0.WideLE] + layouts[pl0.WideBE], 21, "both byte orders"},
 		{"Tiny Pascal", jump + "\xff\xff\x00\x00", 4, "Tiny Pascal"},
 		{"padded Tiny Pascal", jump + "\xff\xff\x00\x00" + "\x00\x00\x00\x00\x1a", 4, "Tiny Pascal"},
 	}

@@ -1,9 +1,9 @@
 package pl0
 
 import (
-	"errors"
 	"slices"
 
+	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -58,10 +58,10 @@ func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
 	}
 	programs := append([]*Program{prog}, o.others...)
 	if slices.ContainsFunc(programs, func(p *Program) bool { return p == nil || p.Len() == 0 }) {
-		return nil, errors.New("a pl0 program must come from Parse")
+		return nil, setup.NotParsed(machineName)
 	}
 	m := &Machine{options: o}
-	m.cpu, err = vm.NewCPU(m, o.table(), env, vm.Config{
+	m.cpu, err = vm.NewCPU(m, o.table(), env, vm.CPUConfig{
 		Alarm:    m.preempt,
 		Close:    m.closeAllFiles,
 		Locate:   m.locate,
@@ -90,7 +90,7 @@ func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
 
 // Push pushes a word. Like Pop and PopString, it may be called only by a function
 // given to [WithCSP], which it leaves at once if the stack is full or empty.
-func (m *Machine) Push(x int16) { m.stack.Push(x) }
+func (m *Machine) Push(v int16) { m.stack.Push(v) }
 
 // Pop removes the top word and returns it.
 func (m *Machine) Pop() int16 { return m.stack.Pop() }
@@ -119,10 +119,6 @@ func (m *Machine) callHost(in *vm.Inst) {
 		vm.Raise(vm.IllegalInstruction, "illegal instruction")
 	}
 	if err := f(m); err != nil {
-		kind, ok := errors.AsType[vm.Kind](err)
-		if !ok {
-			kind = vm.IOError
-		}
-		vm.Raise(kind, "CSP %d: %w", number, err)
+		vm.Raise(vm.IOError, "CSP %d: %w", number, err)
 	}
 }

@@ -1,8 +1,6 @@
 package pl0
 
 import (
-	"sync"
-
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/ir"
@@ -102,20 +100,10 @@ func ops() []op {
 	}
 }
 
-var publishedTable = sync.OnceValue(func() *vm.Table[*Machine] {
-	return table.With(
-		basic(pcode.JPC, "JPC", target, "x --", "jump to N if the low bit of x equals L", jumpOnLowBit),
-		basic(pcode.STOX, "STOX", plain, "x i --", "as STO, of word N+i", storeIndexOnTop),
-		opr(pcode.Not, "a -- a=0", "logical", logicalNot),
-		opr(pcode.Random, "-- r", "random, from 0 to 32767", randomWord),
-		csp(pcode.StringOut, "str --", "print a string whose first byte is on top", handler((*Machine).printReversed)),
-	)
-})
-
 // table returns the instruction set that the options ask for.
 func (o *options) table() *vm.Table[*Machine] {
 	t := table
-	if o.dialect == DialectPublished {
+	if o.dialect == Published {
 		t = publishedTable()
 	}
 	var replaced []op

@@ -38,7 +38,7 @@ func prints(name, statements, output string) vmtest.Case {
 	return vmtest.Case{Name: name, Asm: code(statements), Want: want{Output: output}}
 }
 
-func faults(name, statements string, kind vm.Kind, words string) vmtest.Case {
+func faults(name, statements string, kind vm.FaultKind, words string) vmtest.Case {
 	return vmtest.Case{Name: name, Asm: code(statements), Want: want{Err: kind, Fault: words}}
 }
 

@@ -3,19 +3,8 @@ package pl0
 import (
 	"fmt"
 	"math"
-)
 
-// A Dialect is one reading of the instruction set.
-type Dialect string
-
-const (
-	// DialectRCOS does as the real machines do. It is the default, and what every
-	// known compiler, this module's included, writes code for.
-	DialectRCOS Dialect = "rcos"
-	// DialectPublished follows the published description where that differs: STOX
-	// has its index on top, JPC tests the low bit, NOT is logical, RND takes no
-	// limit, and STROUT prints from the top of the stack down.
-	DialectPublished Dialect = "published"
+	"github.com/retrovm/retrovm/internal/setup"
 )
 
 // defaultSlice lets each of the RCOS example programs that work together create
@@ -33,7 +22,7 @@ type options struct {
 	numberBlank bool
 }
 
-// WithDialect chooses the dialect.
+// WithDialect chooses the dialect. The default is [RCOS].
 func WithDialect(d Dialect) Option { return func(o *options) { o.dialect = d } }
 
 // WithProcesses starts a further process for each program. They get the ids 2, 3
@@ -63,13 +52,14 @@ func WithCSP(number int, f func(m *Machine) error) Option {
 }
 
 func newOptions(opts []Option) (options, error) {
-	o := options{dialect: DialectRCOS, slice: defaultSlice}
+	o := options{dialect: RCOS, slice: defaultSlice}
 	for _, opt := range opts {
 		opt(&o)
 	}
+	if err := setup.CheckDialect(machineName, o.dialect, dialects()); err != nil {
+		return o, err
+	}
 	switch {
-	case o.dialect != DialectRCOS && o.dialect != DialectPublished:
-		return o, fmt.Errorf("pl0 has no dialect %q: want %s or %s", o.dialect, DialectRCOS, DialectPublished)
 	case o.slice < 1 || o.slice > math.MaxInt32:
 		return o, fmt.Errorf("a time slice of %d instructions: want 1 to %d", o.slice, math.MaxInt32)
 	case len(o.others) >= maxProcesses:

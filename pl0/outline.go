@@ -12,9 +12,9 @@ import (
 // as "main" and "proc12".
 func (p *Program) outline() *vm.Symbols {
 	var symbols vm.Symbols
-	if p.Symbols != nil {
-		if symbols = *p.Symbols; len(symbols.Procedures) > 0 {
-			return p.Symbols
+	if p.symbols != nil {
+		if symbols = *p.symbols; len(symbols.Procedures) > 0 {
+			return p.symbols
 		}
 	}
 	names := make(map[int]string) // by entry point

@@ -46,10 +46,10 @@ type image struct {
 }
 
 func (p *process) String() string {
-	if p.image.Name == "" {
+	if p.image.name == "" {
 		return fmt.Sprintf("process %d", p.id)
 	}
-	return fmt.Sprintf("process %d (%s)", p.id, p.image.Name)
+	return fmt.Sprintf("process %d (%s)", p.id, p.image.name)
 }
 
 // nextID returns the id after last that is not in use. Ids are positive words, so
@@ -84,7 +84,7 @@ func (m *Machine) newProcess(img *image, c context) *process {
 // image, and with that its translated code.
 func (m *Machine) loadImage(prog *Program) *image {
 	for _, img := range m.images {
-		if img.Name == prog.Name && img.Symbols == prog.Symbols && bytes.Equal(img.Program.code, prog.code) {
+		if img.name == prog.name && img.symbols == prog.symbols && bytes.Equal(img.Program.code, prog.code) {
 			return img
 		}
 	}
@@ -96,7 +96,7 @@ func (m *Machine) loadImage(prog *Program) *image {
 		name += strconv.Itoa(len(m.images) + 1)
 	}
 	memory := m.cpu.NewMemory(vm.MemoryConfig{Name: name, Cell: pcode.InstructionSize, Data: prog.code, ReadOnly: true})
-	img := &image{Program: prog, code: m.cpu.NewCode(memory, prog.Symbols)}
+	img := &image{Program: prog, code: m.cpu.NewCode(memory, prog.symbols)}
 	m.images = append(m.images, img)
 	return img
 }
@@ -140,7 +140,7 @@ func (m *Machine) exec(*vm.Inst) {
 	if err != nil {
 		vm.Raise(vm.BadCall, "cannot run %s: %w", quoteName(name), err)
 	}
-	prog.Name = name
+	prog.name = name
 	p.image = m.loadImage(prog)
 	p.context = context{sp: stackBase}
 	m.cells.Fill(0, stackBytes, 0)

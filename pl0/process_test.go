@@ -176,7 +176,7 @@ func TestOptions(t *testing.T) {
 		{"an empty program", pl0.WithProcesses(&pl0.Program{}), "a pl0 program must come from Parse"},
 		{"slice 1", pl0.WithSlice(1), ""},
 		{"slice 0", pl0.WithSlice(0), "a time slice of 0 instructions: want 1 to 2147483647"},
-		{"dialect", pl0.WithDialect("tiny"), `pl0 has no dialect "tiny": want rcos or published`},
+		{"dialect", pl0.WithDialect("tiny"), `pl0 has no dialect "tiny": want one of rcos, published`},
 		{"CSP", pl0.WithCSP(-1, nil), "CSP -1: want a function, and a number from 0 to 32767"},
 	}
 	for _, test := range tests {

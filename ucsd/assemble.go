@@ -23,7 +23,7 @@ const (
 )
 
 func language() asm.Language {
-	return asm.Language{Machine: "ucsd", Set: instructionSet(), Container: newCodefileWriter}
+	return asm.Language{Machine: machineName, Set: instructionSet(), Container: newCodefileWriter}
 }
 
 func assemble(src vm.Source) (vm.Image, error) { return language().Assemble(src) }

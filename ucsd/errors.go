@@ -30,7 +30,7 @@ const (
 )
 
 var executionErrors = [...]struct {
-	kind    vm.Kind
+	kind    vm.FaultKind
 	wording string
 }{
 	valueRangeError:      {vm.OutOfRange, "value range error"},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/ucsd/internal/console"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -72,6 +73,9 @@ func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
 // New returns a machine that stands at the first instruction of prog, with Go in
 // place of the operating system.
 func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	if prog == nil || len(prog.Segments) == 0 {
+		return nil, setup.NotParsed(machineName)
+	}
 	o, err := newOptions(prog.Dialect, opts)
 	if err != nil {
 		return nil, err

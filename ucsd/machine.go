@@ -70,7 +70,7 @@ type system interface {
 // segment 0, and calls start.
 func newMachine(env vm.Env, o options, views ...vm.View) (*Machine, error) {
 	m := &Machine{options: o}
-	cpu, err := vm.NewCPU(m, tableFor(o.dialect), env, vm.Config{
+	cpu, err := vm.NewCPU(m, o.dialect.table(), env, vm.CPUConfig{
 		Alarm:    func() { m.alarm() },
 		Fault:    m.fault,
 		Close:    func() error { return m.system.close() },
@@ -116,9 +116,12 @@ func (m *Machine) copyRegisters() {
 	m.setWord(m.syscom+syscomDictionary, m.dictionary.Get())
 }
 
+// Memory returns the 64 KiB that hold code, frames and the heap.
+func (m *Machine) Memory() *vm.Memory { return m.memory }
+
 // Pop takes a word from the evaluation stack. Like Push, PopReal and PushReal,
-// it is only for the functions that options supply. A pointer is an offset in
-// the first of the machine's Memories, once converted to uint16.
+// it is only for the functions that options supply. A pointer is an address in
+// [Machine.Memory], once converted to uint16.
 func (m *Machine) Pop() int16 { return m.stack.Pop() }
 
 // Push puts a word on the evaluation stack.

@@ -65,7 +65,7 @@ func TestHooks(t *testing.T) {
 func TestBadOptions(t *testing.T) {
 	image, nothing := assembled(t, mainProgram("NOP")), func(*ucsd.Machine) error { return nil }
 	for want, opt := range map[string]ucsd.Option{
-		`unknown dialect "IV"`:             ucsd.WithDialect("IV"),
+		`ucsd has no dialect "IV"`:         ucsd.WithDialect("IV"),
 		"cannot attach unit 256":           ucsd.WithUnit(256, new(memoryUnit)),
 		"cannot attach unit 0":             ucsd.WithUnit(0, new(memoryUnit)),
 		"cannot attach unit 6":             ucsd.WithUnit(6, nil),

@@ -3,7 +3,6 @@ package ucsd
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/ir"
@@ -30,22 +29,6 @@ var table = vm.NewTableFunc(ops)
 
 func ops() []op {
 	return slices.Concat(dataOps(), arithmeticOps(), comparisonOps(), controlOps(), standardOps())
-}
-
-var appleTable = sync.OnceValue(func() *vm.Table[*Machine] {
-	return table.With(
-		op{Code: 128, Name: "ABI", Effect: "a -- |a|", Exec: unary(appleAbsolute), Lower: lowerUnary(lowerAppleAbsolute)},
-		op{Code: 142, Name: "MODI", Effect: "a b -- |a| mod |b|", Exec: dyadic(appleModulo), Lower: lowerDyadic(lowerAppleModulo)},
-		op{Code: opSpare, Name: "NOP2", Effect: "--", Exec: (*Machine).nothing, Lower: (*Machine).lowerNothing},
-		standard(39, "HALT", "--", "execution error 8", (*Machine).appleHalt),
-	)
-})
-
-func tableFor(d Dialect) *vm.Table[*Machine] {
-	if d == Apple {
-		return appleTable()
-	}
-	return table
 }
 
 // instructionSet returns the encoding, which the dialects share.

@@ -3,18 +3,11 @@ package ucsd
 import (
 	"errors"
 	"fmt"
+
+	"github.com/retrovm/retrovm/internal/setup"
 )
 
-// A Dialect is one of the systems whose interpreters differ in small ways.
-type Dialect string
-
-// The dialects.
-const (
-	UCSD  Dialect = "ucsd"  // UCSD Pascal II.0
-	Apple Dialect = "apple" // Apple Pascal 1.0 to 1.3
-)
-
-// An Option adjusts a new [Machine].
+// An Option adjusts [New], [Load] or [Boot].
 type Option func(*options)
 
 type options struct {
@@ -30,17 +23,20 @@ type procedureID struct{ segment, procedure int }
 
 // newOptions applies opts to the defaults for code of the given dialect.
 func newOptions(dialect Dialect, opts []Option) (options, error) {
-	o := options{dialect: dialect}
+	o := options{dialect: Auto}
 	for _, opt := range opts {
 		opt(&o)
 	}
-	if o.dialect != UCSD && o.dialect != Apple {
-		return o, fmt.Errorf("unknown dialect %q: want %s or %s", o.dialect, UCSD, Apple)
+	if err := setup.CheckDialect(machineName, o.dialect, dialects()); err != nil {
+		return o, err
+	}
+	if o.dialect == Auto {
+		o.dialect = dialect
 	}
 	return o, o.err
 }
 
-// WithDialect overrides the dialect that the program's file shows.
+// WithDialect chooses the dialect. The default is [Auto].
 func WithDialect(d Dialect) Option { return func(o *options) { o.dialect = d } }
 
 // WithUnit attaches a device as a unit from 1 to 255, in place of any other.
@@ -60,20 +56,20 @@ func WithUnit(number int, u Unit) Option {
 // f finds the arguments with [Machine.Pop], the last one first; a function's
 // caller pushes two zero words after them. It leaves a result with [Machine.Push].
 // An error becomes a fault.
-func WithExternal(name string, f func(*Machine) error) Option {
+func WithExternal(name string, f func(m *Machine) error) Option {
 	return func(o *options) { put(&o.externals, linkerName(name), o.hook(f)) }
 }
 
 // WithProcedure supplies a procedure that has no p-code: one in machine code, or
 // one of a segment that the program does not carry, such as an intrinsic unit or
 // the hosted operating system. f is called as for [WithExternal].
-func WithProcedure(segment, procedure int, f func(*Machine) error) Option {
+func WithProcedure(segment, procedure int, f func(m *Machine) error) Option {
 	return func(o *options) { put(&o.procedures, procedureID{segment, procedure}, o.hook(f)) }
 }
 
 // WithCSP adds a standard procedure under a number that the machine leaves free:
 // 13 to 20, or 41 to 255. f is called as for [WithExternal], with no zero words.
-func WithCSP(number int, f func(*Machine) error) Option {
+func WithCSP(number int, f func(m *Machine) error) Option {
 	return func(o *options) {
 		if (number < 13 || number > 20) && (number < 41 || number > 255) {
 			o.err = fmt.Errorf("cannot add standard procedure %d: the free numbers are 13 to 20 and 41 to 255", number)

@@ -27,8 +27,8 @@ func (d *Decoder) Byte() byte {
 	return d.code[d.offset-1]
 }
 
-// Value reads a plain operand and returns its value, without making it an argument.
-func (d *Decoder) Value(o Operand) int {
+// value reads a plain operand and returns its value, without making it an argument.
+func (d *Decoder) value(o Operand) int {
 	n := len(d.args)
 	o.Decode(d)
 	v := d.args[n]
@@ -78,8 +78,8 @@ func (e *Encoder) Take(low, high int) int {
 	return v
 }
 
-// Value writes v as a plain operand would, without taking an argument.
-func (e *Encoder) Value(o Operand, v int) {
+// value writes v as a plain operand would, without taking an argument.
+func (e *Encoder) value(o Operand, v int) {
 	args, operand := e.args, e.operand
 	e.args, e.operand = []int{v}, &o
 	o.Encode(e)

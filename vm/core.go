@@ -40,7 +40,7 @@ type Core struct {
 	cancelled atomic.Bool // a hint to look at ctx, set from another goroutine
 	ctx       context.Context
 	alarm     int64
-	alarmSet  bool  // SetAlarm has been called since Config.Alarm was
+	alarmSet  bool  // SetAlarm has been called since CPUConfig.Alarm was
 	ended     error // why the program cannot go on
 	closed    bool
 	interpret func(*slot)
@@ -51,7 +51,7 @@ type Core struct {
 	recording  *slot       // where the trace that is being made starts
 
 	env       Env
-	config    Config
+	config    CPUConfig
 	set       *InstructionSet
 	registers []Register
 	memories  []*Memory
@@ -116,9 +116,6 @@ func (c *Core) Memories() []*Memory { return slices.Clone(c.memories) }
 
 // Registers returns the machine's registers, stack and frame pointers included.
 func (c *Core) Registers() []Register { return slices.Clone(c.registers) }
-
-// InstructionSet returns the instruction set of the machine's dialect.
-func (c *Core) InstructionSet() *InstructionSet { return c.set }
 
 // Task returns the number of the running process, or 0 on a machine that has none.
 func (c *Core) Task() int { return c.task }

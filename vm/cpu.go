@@ -9,8 +9,8 @@ import (
 	"github.com/retrovm/retrovm/vm/ir"
 )
 
-// A Config holds the hooks through which the kernel calls its machine. All are optional.
-type Config struct {
+// A CPUConfig holds the hooks through which the kernel calls its machine. All are optional.
+type CPUConfig struct {
 	// Link completes an instruction after it is decoded, with what depends on
 	// where it stands: it may change Next, and change or add Args. The result is
 	// cached, so it must depend only on the instruction and the loaded program.
@@ -53,7 +53,7 @@ type CPU struct {
 // NewCPU returns a CPU that executes table's handlers on m. The machine then
 // declares its stacks, registers, memories and frames, and calls [CPU.SetCode].
 // The only errors are about env.
-func NewCPU[M any](m M, table *Table[M], env Env, config Config) (*CPU, error) {
+func NewCPU[M any](m M, table *Table[M], env Env, config CPUConfig) (*CPU, error) {
 	cpu := &CPU{}
 	c := &cpu.Core
 	c.env, c.config, c.set = env.withDefaults(), config, table.set
@@ -106,7 +106,7 @@ func (cpu *CPU) Halt(status int) {
 // has been pointed since. It serves hosts that call one procedure after another.
 func (cpu *CPU) Resume() { cpu.ended, cpu.closed = nil, false }
 
-// SetAlarm has [Config.Alarm] called once, as soon as the step count has reached
+// SetAlarm has [CPUConfig.Alarm] called once, as soon as the step count has reached
 // steps. The count does not yet include an instruction that is being executed.
 // A negative count cancels the alarm.
 func (cpu *CPU) SetAlarm(steps int64) {

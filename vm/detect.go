@@ -85,7 +85,7 @@ func (f *Format) kind(name string, data []byte, match Match) FileKind {
 
 // claims reports whether name has one of the format's own extensions.
 func (f *Format) claims(name string) bool {
-	return hasExtension(name, slices.Concat(f.Extensions, f.AssemblyExtensions, f.SourceExtensions, []string{f.Companion})...)
+	return hasExtension(name, slices.Concat(f.Extensions, f.AssemblyExtensions, f.SourceExtensions, []string{f.CompanionExtension})...)
 }
 
 func hasExtension(name string, extensions ...string) bool {

@@ -26,7 +26,7 @@ var (
 		Name: "loose", Extensions: []string{".lo"}, AssemblyExtensions: []string{".lst"}, SourceExtensions: []string{".pas"},
 		Sniff: sniffPrefix("\x01", vm.Plausible),
 	}
-	pairFormat = &vm.Format{Name: "pair", Extensions: []string{".one"}, Companion: ".two", Sniff: sniffPrefix("MAGIC", vm.Certain)}
+	pairFormat = &vm.Format{Name: "pair", Extensions: []string{".one"}, CompanionExtension: ".two", Sniff: sniffPrefix("MAGIC", vm.Certain)}
 )
 
 func TestDetect(t *testing.T) {
@@ -91,7 +91,7 @@ func TestStartChecksTheLaunch(t *testing.T) {
 		want     string
 	}{
 		{nil, vm.Launch{Dialect: "x"}, `m has no dialects`},
-		{[]string{"a", "b"}, vm.Launch{Dialect: "x"}, `m has no dialect "x": want a, b`},
+		{[]string{"a", "b"}, vm.Launch{Dialect: "x"}, `m has no dialect "x": want one of a, b`},
 		{nil, vm.Launch{More: make([]vm.Image, 1)}, "m takes no such arguments"},
 		{[]string{"a", "b"}, vm.Launch{Dialect: "b", Names: []string{"f"}}, "broken"},
 	} {

@@ -32,7 +32,7 @@ var echoTable = vm.NewTable([]vm.Op[*echo]{
 
 func loadEcho(code []byte, env vm.Env) vm.Machine {
 	m := new(echo)
-	cpu, err := vm.NewCPU(m, echoTable, env, vm.Config{})
+	cpu, err := vm.NewCPU(m, echoTable, env, vm.CPUConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -8,26 +8,26 @@ import (
 	"github.com/retrovm/retrovm/internal/text"
 )
 
-// A Kind classes faults across machines. It is an error so that
+// A FaultKind classes faults across machines. It is an error so that
 // errors.Is(err, vm.DivideByZero) works.
-type Kind int
+type FaultKind int
 
 // The kinds of fault.
 const (
-	IllegalInstruction Kind = iota + 1 // an opcode or service that does not exist
-	BadAddress                         // outside a memory or the code; a null or stale pointer
-	StackOverflow                      // of operands or of calls
-	StackUnderflow                     // more operands taken than there are
-	DivideByZero                       // of integers or reals
-	Overflow                           // a result that its type cannot hold
-	OutOfRange                         // an index or value that failed a check
-	BadOperand                         // a handle, variable or argument of the wrong sort
-	BadCall                            // a missing procedure, or a jump to a dead frame
-	OutOfMemory                        // a heap or table is full
-	IOError                            // a file or device failed, or input was malformed
-	Deadlock                           // nothing can ever run again
-	Aborted                            // the program or its user asked for an abnormal end
-	Unsupported                        // native code or hardware that is not provided
+	IllegalInstruction FaultKind = iota + 1 // an opcode or service that does not exist
+	BadAddress                              // outside a memory or the code; a null or stale pointer
+	StackOverflow                           // of operands or of calls
+	StackUnderflow                          // more operands taken than there are
+	DivideByZero                            // of integers or reals
+	Overflow                                // a result that its type cannot hold
+	OutOfRange                              // an index or value that failed a check
+	BadOperand                              // a handle, variable or argument of the wrong sort
+	BadCall                                 // a missing procedure, or a jump to a dead frame
+	OutOfMemory                             // a heap or table is full
+	IOError                                 // a file or device failed, or input was malformed
+	Deadlock                                // nothing can ever run again
+	Aborted                                 // the program or its user asked for an abnormal end
+	Unsupported                             // native code or hardware that is not provided
 )
 
 var kindNames = [...]string{
@@ -47,7 +47,7 @@ var kindNames = [...]string{
 	Unsupported:        "unsupported",
 }
 
-func (k Kind) Error() string {
+func (k FaultKind) Error() string {
 	if k < IllegalInstruction || int(k) >= len(kindNames) {
 		return fmt.Sprintf("fault kind %d", int(k))
 	}
@@ -57,7 +57,7 @@ func (k Kind) Error() string {
 // A Fault is a run-time error of the guest program. The machine stays at the
 // faulting instruction, which is not counted as a step.
 type Fault struct {
-	Kind        Kind
+	Kind        FaultKind
 	Number      int     // the machine's own error number, or 0
 	Message     string  // the machine's own wording
 	PC          int     // address of the instruction
@@ -119,15 +119,19 @@ type abandon struct {
 func (a abandon) Error() string { return "vm: outside an instruction: " + a.err.Error() }
 
 // Raise abandons the current instruction with a [Fault]. The message is
-// formatted as by [fmt.Errorf], and a %w operand becomes the fault's Err.
+// formatted as by [fmt.Errorf], and a %w operand becomes the fault's Err. If
+// that is or wraps a [FaultKind], as a host's function may choose, it replaces kind.
 // Only handlers, and the hooks that they call, may raise.
-func Raise(kind Kind, format string, args ...any) {
+func Raise(kind FaultKind, format string, args ...any) {
 	RaiseNumber(kind, 0, format, args...)
 }
 
 // RaiseNumber is like [Raise] for machines that number their errors.
-func RaiseNumber(kind Kind, number int, format string, args ...any) {
+func RaiseNumber(kind FaultKind, number int, format string, args ...any) {
 	err := fmt.Errorf(format, args...)
+	if chosen, ok := errors.AsType[FaultKind](err); ok {
+		kind = chosen
+	}
 	panic(abandon{err: &Fault{Kind: kind, Number: number, Message: err.Error(), Err: errors.Unwrap(err)}, final: true})
 }
 

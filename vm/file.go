@@ -64,17 +64,6 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// Truncate sets the file's length.
-func (f *File) Truncate(size int64) error {
-	if err := f.check("truncate", size); err != nil {
-		return err
-	}
-	if size > maxFileSize {
-		return tooLarge("truncate", f.name)
-	}
-	return f.storage.Truncate(size)
-}
-
 // Close closes the file.
 func (f *File) Close() error {
 	if err := f.check("close", 0); err != nil {

@@ -50,7 +50,6 @@ type storage interface {
 	io.ReaderAt
 	io.WriterAt
 	io.Closer
-	Truncate(size int64) error
 	Stat() (fs.FileInfo, error)
 }
 

@@ -24,27 +24,22 @@ type FramesConfig struct {
 	StaticLink, DynamicLink, ReturnAddress int
 	// Root is the frame pointer at the start, and that of the outermost frame.
 	Root int
-	// MaxDepth, if not zero, limits the number of frames entered and not yet left.
-	MaxDepth int
 }
 
 // Frames is a machine's chain of activation records. It keeps the links; the
-// machine places each frame and fills in the rest. Its methods are for handlers.
+// machine places each frame, sees that it has room, and fills in the rest. Its
+// methods are for handlers.
 type Frames struct {
 	// Pointer is the register that addresses the current frame.
 	Pointer Register
 
 	config FramesConfig
-	depth  Register // only with a MaxDepth
 }
 
 // NewFrames gives the machine its frames, from which backtraces are made.
 func (cpu *CPU) NewFrames(config FramesConfig) *Frames {
 	f := &Frames{Pointer: cpu.NewRegister(config.Name), config: config}
 	f.Pointer.Set(config.Root)
-	if config.MaxDepth > 0 {
-		f.depth = cpu.NewRegister("depth")
-	}
 	cpu.frames = f
 	return f
 }
@@ -60,13 +55,9 @@ func (f *Frames) Outer(levels int) int {
 
 // Enter makes frame the current one, and links it to its caller's.
 func (f *Frames) Enter(frame, returnAddress int) {
-	if limit := f.config.MaxDepth; limit > 0 && f.depth.Get() >= limit {
-		Raise(StackOverflow, "stack overflow: more than %d active calls", limit)
-	}
 	f.setLink(frame+f.config.DynamicLink, f.Pointer.Get())
 	f.setLink(frame+f.config.ReturnAddress, returnAddress)
 	f.Pointer.Set(frame)
-	f.deepen(1)
 }
 
 // Leave makes the caller's frame the current one, and returns the address at
@@ -75,7 +66,6 @@ func (f *Frames) Leave() (returnAddress int) {
 	frame := f.Pointer.Get()
 	returnAddress = f.link(frame + f.config.ReturnAddress)
 	f.Pointer.Set(f.link(frame + f.config.DynamicLink))
-	f.deepen(-1)
 	return returnAddress
 }
 
@@ -91,10 +81,6 @@ func (f *Frames) LowerOuter(b *ir.Builder, levels int) ir.Value {
 // LowerEnter is [Frames.Enter] for Lower functions.
 func (f *Frames) LowerEnter(b *ir.Builder, frame ir.Value, returnAddress int) {
 	c := &f.config
-	if c.MaxDepth > 0 {
-		b.RequireRange(b.Get(f.depth), 0, c.MaxDepth-1)
-		b.Set(f.depth, b.Offset(b.Get(f.depth), 1))
-	}
 	b.Store(c.Memory, b.Offset(frame, c.DynamicLink), c.LinkSize, b.Get(f.Pointer))
 	b.Store(c.Memory, b.Offset(frame, c.ReturnAddress), c.LinkSize, b.Const(returnAddress))
 	b.Set(f.Pointer, frame)
@@ -105,29 +91,17 @@ func (f *Frames) LowerLeave(b *ir.Builder) (returnAddress ir.Value) {
 	c, frame := &f.config, b.Get(f.Pointer)
 	returnAddress = b.Load(c.Memory, b.Offset(frame, c.ReturnAddress), c.LinkSize)
 	b.Set(f.Pointer, b.Load(c.Memory, b.Offset(frame, c.DynamicLink), c.LinkSize))
-	if c.MaxDepth > 0 {
-		b.Set(f.depth, b.Offset(b.Get(f.depth), -1))
-	}
 	return returnAddress
-}
-
-// Depth returns the number of frames entered and not yet left, if there is a
-// MaxDepth, and otherwise 0.
-func (f *Frames) Depth() int {
-	if f.config.MaxDepth == 0 {
-		return 0
-	}
-	return f.depth.Get()
 }
 
 // SetRoot changes which frame is the outermost, for a machine that learns it
 // only while loading.
 func (f *Frames) SetRoot(frame int) { f.config.Root = frame }
 
-// Callers yields the frame pointer and the return address of each caller, from
+// callers yields the frame pointer and the return address of each caller, from
 // the current frame's to the outermost. It never raises: it stops at a link that
 // leads outside the memory or to its own frame.
-func (f *Frames) Callers() iter.Seq2[int, int] {
+func (f *Frames) callers() iter.Seq2[int, int] {
 	return func(yield func(frame, returnAddress int) bool) {
 		c, frame := &f.config, f.Pointer.Get()
 		for range maxBacktrace {
@@ -142,12 +116,6 @@ func (f *Frames) Callers() iter.Seq2[int, int] {
 			}
 			frame = caller
 		}
-	}
-}
-
-func (f *Frames) deepen(n int) {
-	if f.config.MaxDepth > 0 {
-		f.depth.Set(f.depth.Get() + n)
 	}
 }
 

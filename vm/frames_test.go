@@ -13,14 +13,13 @@ func TestFrames(t *testing.T) {
 	for _, size := range []int{2, 4} {
 		cpu := bareCPU(t)
 		memory := cpu.NewMemory(vm.MemoryConfig{Size: 100})
-		f := cpu.NewFrames(vm.FramesConfig{Memory: memory, LinkSize: size, DynamicLink: 4, ReturnAddress: 8, Root: 20, MaxDepth: 2})
+		f := cpu.NewFrames(vm.FramesConfig{Memory: memory, LinkSize: size, DynamicLink: 4, ReturnAddress: 8, Root: 20})
 		f.Enter(40, 0xfff1)
 		f.Enter(60, 7)
-		is(t, "a third call", vm.Try(func() { f.Enter(80, 0) }), vm.StackOverflow)
 		memory.Store(60, size, 20) // the static link
-		equal(t, "outer frames and depth", []int{f.Outer(0), f.Outer(1), f.Depth()}, []int{60, 20, 2})
-		equal(t, "callers", maps.Collect(f.Callers()), map[int]int{40: 7, 20: 0xfff1})
-		equal(t, "leaving", []int{f.Leave(), f.Leave(), cpu.FramePointer(), f.Depth()}, []int{7, 0xfff1, 20, 0})
+		equal(t, "outer frames", []int{f.Outer(0), f.Outer(1)}, []int{60, 20})
+		equal(t, "callers", maps.Collect(vm.Callers(f)), map[int]int{40: 7, 20: 0xfff1})
+		equal(t, "leaving", []int{f.Leave(), f.Leave(), cpu.FramePointer()}, []int{7, 0xfff1, 20})
 	}
 }
 
@@ -40,7 +39,7 @@ func TestCallersOfDamagedFrames(t *testing.T) {
 		memory.Write(2, tt.links)
 		f.Pointer.Set(2)
 		callers := 0
-		for range f.Callers() {
+		for range vm.Callers(f) {
 			callers++
 		}
 		equal(t, tt.name, callers, tt.want)
@@ -48,7 +47,7 @@ func TestCallersOfDamagedFrames(t *testing.T) {
 }
 
 func TestFaultReport(t *testing.T) {
-	m := newRig(t, "main: CALL f\nHALT\nf: PUSH 1\nCALL g\ng: CALL g", vm.Env{}, vm.Config{})
+	m := newRig(t, "main: CALL f\nHALT\nf: PUSH 1\nCALL g\ng: CALL g", vm.Env{}, vm.CPUConfig{})
 	fault, ok := errors.AsType[*vm.Fault](m.Run(t.Context()))
 	if !ok {
 		t.Fatal("endless recursion did not fault")

@@ -40,10 +40,10 @@ func (in *Input) init(c *Core) {
 }
 
 // Next takes the next byte as it is. It reports false at the end of input.
-func (in *Input) Next() (byte, bool) { return in.take(in.Peek()) }
+func (in *Input) Next() (byte, bool) { return in.take(in.peek()) }
 
-// Peek is like Next, but leaves the byte to be read again.
-func (in *Input) Peek() (byte, bool) {
+// peek is like Next, but leaves the byte to be read again.
+func (in *Input) peek() (byte, bool) {
 	if !in.await(1) {
 		return 0, false
 	}
@@ -61,14 +61,14 @@ func (in *Input) NextText() (byte, bool) {
 // PeekText is like NextText, but leaves the character to be read again.
 func (in *Input) PeekText() (byte, bool) {
 	const mark = "\uFEFF"
-	c, ok := in.Peek()
+	c, ok := in.peek()
 	if !in.begun && c == mark[0] && in.await(len(mark)) && bytes.HasPrefix(in.buffer[in.next:], []byte(mark)) {
 		in.next, in.begun = in.next+len(mark), true
-		c, ok = in.Peek()
+		c, ok = in.peek()
 	}
 	if in.afterCR && c == '\n' {
 		in.Next()
-		c, ok = in.Peek()
+		c, ok = in.peek()
 	}
 	if c == '\r' {
 		c = '\n'
@@ -124,8 +124,9 @@ func (in *Input) begin() {
 	}
 }
 
-// commit makes what has been read final.
-func (in *Input) commit() { in.startStep = -1 }
+// Commit makes what the current instruction has read final: it is not put back
+// if the instruction is abandoned. It serves a device that keeps what it has taken.
+func (in *Input) Commit() { in.startStep = -1 }
 
 // rewind puts back what the current instruction has read.
 func (in *Input) rewind() {

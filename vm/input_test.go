@@ -14,7 +14,7 @@ import (
 
 // lineReader returns a machine that prompts, and reads a line in each HOOK.
 func lineReader(t *testing.T, env vm.Env) (*rig, *[]string) {
-	m, lines := newRig(t, "loop: PUSH '>'\nPUT\nPUSH 1\nHOOK\nJMP loop", env, vm.Config{}), new([]string)
+	m, lines := newRig(t, "loop: PUSH '>'\nPUT\nPUSH 1\nHOOK\nJMP loop", env, vm.CPUConfig{}), new([]string)
 	m.hook = func() {
 		m.stack.Pop()
 		var line []byte
@@ -102,7 +102,7 @@ func TestBadInput(t *testing.T) {
 func TestPollingALiveKeyboard(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		queue := new(vm.Queue)
-		m := newRig(t, "HOOK", vm.Env{Input: queue, Interactive: true}, vm.Config{})
+		m := newRig(t, "HOOK", vm.Env{Input: queue, Interactive: true}, vm.CPUConfig{})
 		m.hook = func() {
 			in, start := m.cpu.In, time.Now()
 			equal(t, "a key at first", in.Poll(), false)

@@ -78,7 +78,7 @@ func (c *Core) Backtrace() []Frame {
 	if c.frames == nil {
 		return frames
 	}
-	for pointer, pc := range c.frames.Callers() {
+	for pointer, pc := range c.frames.callers() {
 		if pc < 0 || pc > c.code.memory.Size() {
 			continue // a call made by the host
 		}

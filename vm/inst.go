@@ -36,7 +36,7 @@ func (in *Inst) Text(name func(arg int) string) string {
 	for i, v := range in.Args[:shown] {
 		operand := in.Op.Operand(i)
 		if operand == nil {
-			break // added by Config.Link
+			break // added by CPUConfig.Link
 		}
 		if operand.Style == Characters && operand.Rest {
 			args = append(args, quote(in.Args[i:]))

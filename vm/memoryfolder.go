@@ -176,12 +176,6 @@ func (h *memoryHandle) WriteAt(p []byte, offset int64) (int, error) {
 	return copy(h.file.data[offset:], p), nil
 }
 
-func (h *memoryHandle) Truncate(size int64) error {
-	h.folder.mu.Lock()
-	defer h.folder.mu.Unlock()
-	return h.resize(size)
-}
-
 func (h *memoryHandle) resize(size int64) error {
 	if h.flag&(os.O_WRONLY|os.O_RDWR) == 0 {
 		return &fs.PathError{Op: "write", Path: h.name, Err: fs.ErrPermission}

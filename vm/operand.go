@@ -106,12 +106,12 @@ func Counted(count, item Operand) Operand {
 	list := item
 	list.Rest = true
 	list.Decode = func(d *Decoder) {
-		for n := d.Value(count); n > 0 && d.OK(); n-- {
+		for n := d.value(count); n > 0 && d.OK(); n-- {
 			item.Decode(d)
 		}
 	}
 	list.Encode = func(e *Encoder) {
-		e.Value(count, e.Left())
+		e.value(count, e.Left())
 		for e.Left() > 0 && e.err == nil {
 			item.Encode(e)
 		}
@@ -142,13 +142,13 @@ func (o Operand) Unused() Operand {
 func (o Operand) In(low, high int) Operand {
 	inner := o
 	o.Decode = func(d *Decoder) {
-		v := d.Value(inner)
+		v := d.value(inner)
 		if v < low || v > high {
 			d.Reject()
 		}
 		d.Put(v)
 	}
-	o.Encode = func(e *Encoder) { e.Value(inner, e.Take(low, high)) }
+	o.Encode = func(e *Encoder) { e.value(inner, e.Take(low, high)) }
 	return o
 }
 
@@ -169,11 +169,11 @@ func (o Operand) Fixed(value int) Operand {
 	inner := o
 	o.Hidden, o.pattern = true, fmt.Sprintf("%02X", value)
 	o.Decode = func(d *Decoder) {
-		if d.Value(inner) != value {
+		if d.value(inner) != value {
 			d.Reject()
 		}
 	}
-	o.Encode = func(e *Encoder) { e.Value(inner, value) }
+	o.Encode = func(e *Encoder) { e.value(inner, value) }
 	return o
 }
 
@@ -183,7 +183,7 @@ func (o Operand) Masked(mask, want int) Operand {
 	inner := o
 	o.pattern = fmt.Sprintf("&%02X=%02X", mask, want)
 	o.Decode = func(d *Decoder) {
-		v := d.Value(inner)
+		v := d.value(inner)
 		if v&mask != want {
 			d.Reject()
 		}
@@ -194,7 +194,7 @@ func (o Operand) Masked(mask, want int) Operand {
 		if v&mask != 0 {
 			e.Reject("%s %d does not fit its field", o.Name, v)
 		}
-		e.Value(inner, v|want)
+		e.value(inner, v|want)
 	}
 	return o
 }

@@ -29,6 +29,9 @@ var rigTable = vm.NewTable([]vm.Op[*rig]{
 	{Code: 3, Name: "JMP", Operands: rigTarget, Exec: func(m *rig, in *vm.Inst) { m.cpu.Jump(in.Args[0]) }},
 	{Code: 4, Name: "STORE", Operands: rigTarget, Exec: func(m *rig, in *vm.Inst) { m.memory.SetByte(in.Args[0], byte(m.stack.Pop())) }},
 	{Code: 5, Name: "CALL", Operands: rigTarget, Exec: func(m *rig, in *vm.Inst) {
+		if m.frames.Pointer.Get() == 30*4 {
+			vm.Raise(vm.StackOverflow, "stack overflow: more than 30 active calls")
+		}
 		m.frames.Enter(m.frames.Pointer.Get()+4, in.Next)
 		m.cpu.Jump(in.Args[0])
 	}},
@@ -37,7 +40,7 @@ var rigTable = vm.NewTable([]vm.Op[*rig]{
 	{Code: 8, Name: "RESERVED"},
 })
 
-func newRig(t testing.TB, source string, env vm.Env, config vm.Config) *rig {
+func newRig(t testing.TB, source string, env vm.Env, config vm.CPUConfig) *rig {
 	t.Helper()
 	image, err := asm.Assemble(&vm.Format{Name: "rig", Set: rigTable.Set()}, vm.Source{Name: "t.s", Text: []byte(source)})
 	must(t, err)
@@ -48,7 +51,7 @@ func newRig(t testing.TB, source string, env vm.Env, config vm.Config) *rig {
 	m.stack = vm.NewStack[int16](m.cpu, vm.StackConfig{Name: "sp", Limit: 16})
 	m.memory = m.cpu.NewMemory(vm.MemoryConfig{Name: "main", Size: 250, Data: image.Data})
 	links := m.cpu.NewMemory(vm.MemoryConfig{Size: 256})
-	m.frames = m.cpu.NewFrames(vm.FramesConfig{Name: "fp", Memory: links, LinkSize: 2, ReturnAddress: 2, MaxDepth: 30})
+	m.frames = m.cpu.NewFrames(vm.FramesConfig{Name: "fp", Memory: links, LinkSize: 2, ReturnAddress: 2})
 	m.cpu.SetCode(m.cpu.NewCode(m.memory, image.Symbols))
 	return m
 }
@@ -56,7 +59,7 @@ func newRig(t testing.TB, source string, env vm.Env, config vm.Config) *rig {
 // bareCPU returns a CPU for tests of the parts that need no program.
 func bareCPU(t testing.TB) *vm.CPU {
 	t.Helper()
-	cpu, err := vm.NewCPU(nil, rigTable, vm.Env{}, vm.Config{})
+	cpu, err := vm.NewCPU(nil, rigTable, vm.Env{}, vm.CPUConfig{})
 	must(t, err)
 	return cpu
 }

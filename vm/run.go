@@ -148,7 +148,7 @@ func (c *Core) protect(limit, start int64, single bool) (err error) {
 func (c *Core) ring() {
 	c.startPC, c.startSP, c.alarmSet = c.pc, *c.sp, false
 	c.config.Alarm()
-	c.input.commit()
+	c.input.Commit()
 	if !c.alarmSet {
 		c.alarm = math.MaxInt64
 	}

@@ -27,7 +27,7 @@ func TestEndings(t *testing.T) {
 		{".byte 99", vm.IllegalInstruction, "illegal instruction: opcode 0x63 at pc 0, t.s:1", 0, 1},
 		{"JMP 250", vm.BadAddress, "bad address: program counter 250 is outside the code (0 to 249) at pc 250, t.s:1", 1, 1},
 	} {
-		stepped := newRig(t, tt.source, vm.Env{}, vm.Config{})
+		stepped := newRig(t, tt.source, vm.Env{}, vm.CPUConfig{})
 		var err error
 		for err == nil {
 			err = stepped.Step()
@@ -36,7 +36,7 @@ func TestEndings(t *testing.T) {
 		equal(t, "message", err.Error(), tt.message)
 		is(t, "a step after the end", stepped.Step(), err)
 
-		run := newRig(t, tt.source, vm.Env{}, vm.Config{})
+		run := newRig(t, tt.source, vm.Env{}, vm.CPUConfig{})
 		err = run.Run(t.Context())
 		equal(t, "Run returns nil", err == nil, tt.status == 0)
 		equal(t, "status", vm.ExitStatus(err), tt.status)
@@ -45,7 +45,7 @@ func TestEndings(t *testing.T) {
 }
 
 func TestFaultPutsBackTheOperands(t *testing.T) {
-	m := newRig(t, "PUSH 7\nHOOK", vm.Env{}, vm.Config{})
+	m := newRig(t, "PUSH 7\nHOOK", vm.Env{}, vm.CPUConfig{})
 	m.hook = func() { vm.RaiseNumber(vm.IOError, int(m.stack.Pop()), "disk\n%w", errBroken) }
 	err := m.Run(t.Context())
 	is(t, "kind", err, vm.IOError)
@@ -55,7 +55,7 @@ func TestFaultPutsBackTheOperands(t *testing.T) {
 }
 
 func TestGoPanicIsNoFault(t *testing.T) {
-	m := newRig(t, "HOOK", vm.Env{}, vm.Config{})
+	m := newRig(t, "HOOK", vm.Env{}, vm.CPUConfig{})
 	m.hook = func() { panic("bug") }
 	defer func() { equal(t, "panic", recover(), any("bug")) }()
 	t.Errorf("Run returned %v", m.Run(t.Context()))
@@ -63,7 +63,7 @@ func TestGoPanicIsNoFault(t *testing.T) {
 
 func TestFaultHook(t *testing.T) {
 	var m *rig
-	m = newRig(t, "PUT\nHALT 1\nPUSH 5\nRESERVED", vm.Env{}, vm.Config{Fault: func(f *vm.Fault) bool {
+	m = newRig(t, "PUT\nHALT 1\nPUSH 5\nRESERVED", vm.Env{}, vm.CPUConfig{Fault: func(f *vm.Fault) bool {
 		m.cpu.Jump(3)
 		f.Number = 9
 		return f.Kind == vm.StackUnderflow
@@ -77,19 +77,19 @@ func TestFaultHook(t *testing.T) {
 func TestBudgetIsExactAndRenewed(t *testing.T) {
 	for _, engine := range vm.Engines() {
 		for _, budget := range []int64{1, 7, 1 << 17, 1<<17 + 1} {
-			m := newRig(t, "a: JMP b\nb: JMP a", vm.Env{MaxSteps: budget, Engine: engine}, vm.Config{})
+			m := newRig(t, "a: JMP b\nb: JMP a", vm.Env{MaxSteps: budget, Engine: engine}, vm.CPUConfig{})
 			for run := range int64(3) {
 				is(t, "Run", m.Run(t.Context()), vm.ErrStepLimit)
 				equal(t, "steps", m.Steps(), (run+1)*budget)
 			}
 		}
 	}
-	is(t, "ending on the last step", newRig(t, "PUSH 1\nHALT", vm.Env{MaxSteps: 2}, vm.Config{}).Run(t.Context()), nil)
-	equal(t, "a negative budget fails", second(vm.NewCPU(nil, rigTable, vm.Env{MaxSteps: -1}, vm.Config{})) != nil, true)
+	is(t, "ending on the last step", newRig(t, "PUSH 1\nHALT", vm.Env{MaxSteps: 2}, vm.CPUConfig{}).Run(t.Context()), nil)
+	equal(t, "a negative budget fails", second(vm.NewCPU(nil, rigTable, vm.Env{MaxSteps: -1}, vm.CPUConfig{})) != nil, true)
 }
 
 func TestCancellation(t *testing.T) {
-	m := newRig(t, "HOOK\nloop: JMP loop", vm.Env{}, vm.Config{})
+	m := newRig(t, "HOOK\nloop: JMP loop", vm.Env{}, vm.CPUConfig{})
 	ctx, cancel := context.WithCancel(t.Context())
 	m.hook = cancel
 	is(t, "cancelled while running", m.Run(ctx), context.Canceled)
@@ -108,7 +108,7 @@ func TestCancellation(t *testing.T) {
 func TestAlarm(t *testing.T) {
 	var m *rig
 	var rang []int64
-	m = newRig(t, "loop: JMP loop", vm.Env{MaxSteps: 100}, vm.Config{Alarm: func() {
+	m = newRig(t, "loop: JMP loop", vm.Env{MaxSteps: 100}, vm.CPUConfig{Alarm: func() {
 		if rang = append(rang, m.Steps()); len(rang) < 3 {
 			m.cpu.SetAlarm(m.Steps() + 10)
 		}
@@ -123,7 +123,7 @@ func TestOverwrittenCodeIsDecodedAgain(t *testing.T) {
 	for _, gap := range []int{0, 125} {
 		var out strings.Builder
 		source := fmt.Sprintf("JMP x\n.fill %d\nx: PUSH 'a'\nPUT\nPUSH 'b'\nSTORE x+1\nJMP x", gap)
-		m := newRig(t, source, vm.Env{Output: &out, MaxSteps: 10}, vm.Config{})
+		m := newRig(t, source, vm.Env{Output: &out, MaxSteps: 10}, vm.CPUConfig{})
 		is(t, "Run", m.Run(t.Context()), vm.ErrStepLimit)
 		must(t, second(m.memory.WriteAt([]byte("c"), int64(gap+3))))
 		is(t, "Run", m.Run(t.Context()), vm.ErrStepLimit)
@@ -132,7 +132,7 @@ func TestOverwrittenCodeIsDecodedAgain(t *testing.T) {
 }
 
 func TestBreakpointsAndWatchpoints(t *testing.T) {
-	m := newRig(t, "loop: PUSH 1\nSTORE 100\nJMP loop", vm.Env{MaxSteps: 30}, vm.Config{})
+	m := newRig(t, "loop: PUSH 1\nSTORE 100\nJMP loop", vm.Env{MaxSteps: 30}, vm.CPUConfig{})
 	stopsAt := func(want error, steps int64) {
 		t.Helper()
 		is(t, "Run", m.Run(t.Context()), want)
@@ -167,7 +167,7 @@ func TestFailingWriterEndsTheProgram(t *testing.T) {
 		{"loop: PUSH 1\nPUT\nJMP loop", vm.Env{Output: short}, io.ErrShortWrite},
 		{"loop: JMP loop", vm.Env{Trace: broken}, errBroken},
 	} {
-		m := newRig(t, tt.source, tt.env, vm.Config{})
+		m := newRig(t, tt.source, tt.env, vm.CPUConfig{})
 		is(t, tt.source, m.Run(t.Context()), tt.want)
 		is(t, "the next step", m.Step(), tt.want)
 	}
@@ -176,7 +176,7 @@ func TestFailingWriterEndsTheProgram(t *testing.T) {
 func TestCloseHookRunsOnce(t *testing.T) {
 	for _, source := range []string{"HALT", "PUT", "loop: JMP loop"} {
 		calls := 0
-		m := newRig(t, source, vm.Env{MaxSteps: 9}, vm.Config{Close: func() error { calls++; return errBroken }})
+		m := newRig(t, source, vm.Env{MaxSteps: 9}, vm.CPUConfig{Close: func() error { calls++; return errBroken }})
 		is(t, source, errors.Join(m.Run(t.Context()), m.Close()), errBroken)
 		is(t, "closing again", m.Close(), nil)
 		equal(t, "calls", calls, 1)
@@ -184,7 +184,7 @@ func TestCloseHookRunsOnce(t *testing.T) {
 }
 
 func TestRunningAllocatesNothing(t *testing.T) {
-	m := newRig(t, "loop: PUSH 1\nSTORE 200\nCALL f\nJMP loop\nf: RET", vm.Env{MaxSteps: 100_000}, vm.Config{})
+	m := newRig(t, "loop: PUSH 1\nSTORE 200\nCALL f\nJMP loop\nf: RET", vm.Env{MaxSteps: 100_000}, vm.CPUConfig{})
 	equal(t, "allocations", testing.AllocsPerRun(5, func() { is(t, "Run", m.Run(context.Background()), vm.ErrStepLimit) }), 0)
 }
 

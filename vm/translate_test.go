@@ -55,7 +55,7 @@ var counterTable = vm.NewTable([]vm.Op[*counter]{
 
 func newCounter(t testing.TB, env vm.Env, code ...byte) *counter {
 	m := new(counter)
-	cpu, err := vm.NewCPU(m, counterTable, env, vm.Config{})
+	cpu, err := vm.NewCPU(m, counterTable, env, vm.CPUConfig{})
 	must(t, err)
 	m.Core, m.cpu, m.sum = &cpu.Core, cpu, cpu.NewRegister("sum")
 	m.memory = cpu.NewMemory(vm.MemoryConfig{Name: "main", Size: 256, Data: code})
@@ -156,7 +156,7 @@ func TestTightLoopIsCancelled(t *testing.T) {
 }
 
 func TestNativeEngineByName(t *testing.T) {
-	_, err := vm.NewCPU(nil, counterTable, vm.Env{Engine: vm.EngineNative}, vm.Config{})
+	_, err := vm.NewCPU(nil, counterTable, vm.Env{Engine: vm.EngineNative}, vm.CPUConfig{})
 	if available := slices.Contains(vm.Engines(), vm.EngineNative); available != (err == nil) {
 		t.Errorf("the engine is available: %v, but NewCPU returned %v", available, err)
 	}

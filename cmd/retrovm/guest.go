@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -80,11 +81,12 @@ func (f *runFlags) startOn(std streams, console console) (*guest, error) {
 // the images that they name.
 func (f *runFlags) launch(format *vm.Format, image vm.Image) (vm.Launch, error) {
 	launch := vm.Launch{Image: image, Dialect: strings.ToLower(f.Dialect)}
+	if launch.Dialect != "" {
+		if err := setup.CheckDialect(format.Name, launch.Dialect, format.Dialects); err != nil {
+			return launch, usageError{err}
+		}
+	}
 	switch {
-	case f.Dialect != "" && len(format.Dialects) == 0:
-		return launch, usagef("%s has no dialects", format.Name)
-	case f.Dialect != "" && !slices.Contains(format.Dialects, launch.Dialect):
-		return launch, usagef("%s has no dialect %q: want one of %s", format.Name, f.Dialect, strings.Join(format.Dialects, ", "))
 	case format.Args == vm.NameArgs:
 		launch.Names = f.Args
 	case (format.Args == vm.NoArgs || isCodefile(format, image)) && len(f.Args) > 0:

@@ -28,7 +28,7 @@ var probeTable = vm.NewTable([]vm.Op[*probe]{
 
 func loadProbe(launch vm.Launch, env vm.Env) (vm.Machine, error) {
 	m := new(probe)
-	cpu, err := vm.NewCPU(m, probeTable, env, vm.Config{Close: func() error {
+	cpu, err := vm.NewCPU(m, probeTable, env, vm.CPUConfig{Close: func() error {
 		return env.Files.WriteFile("CLOSED", nil)
 	}})
 	if err != nil {

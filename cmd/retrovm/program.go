@@ -45,7 +45,7 @@ func readProgram(path string, format *vm.Format) (programFile, error) {
 	}
 	p.kind = format.Kind(path, data)
 	ext := strings.ToLower(filepath.Ext(path))
-	namedImage := slices.Contains(format.Extensions, ext) || ext != "" && ext == format.Companion
+	namedImage := slices.Contains(format.Extensions, ext) || ext != "" && ext == format.CompanionExtension
 	if p.kind == vm.ImageFile && !namedImage && !p.isImage() && isText(data) {
 		if p.kind = vm.AssemblyFile; format.Compile != nil {
 			p.kind = vm.SourceFile
@@ -80,7 +80,7 @@ func (p programFile) image() (vm.Image, error) {
 		return p.translate(func(source vm.Source) (vm.Image, error) { return asm.Assemble(p.format, source) })
 	case p.kind == vm.SourceFile:
 		return p.translate(p.format.Compile)
-	case p.format.Companion != "":
+	case p.format.CompanionExtension != "":
 		return p.format.Open(hostFiles{}, filepath.ToSlash(p.path))
 	}
 	return vm.Image{Name: p.path, Data: p.data}, nil // a pipe cannot be read twice

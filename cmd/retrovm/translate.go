@@ -60,7 +60,7 @@ func (c *compileCmd) Run(std streams) error {
 	if err != nil {
 		return err
 	}
-	if c.Layout != pl0.LayoutNarrow {
+	if c.Layout != pl0.Narrow {
 		prog, err := pl0.Parse(image.Data)
 		if err != nil {
 			return err
@@ -84,17 +84,17 @@ func (f *translateFlags) save(std streams, format *vm.Format, image vm.Image) er
 	switch {
 	case path == "":
 		path = withExtension(f.Source, format.Extensions[0])
-	case format.Companion != "" && (path == "-" || isSpecial(path)):
+	case format.CompanionExtension != "" && (path == "-" || isSpecial(path)):
 		return usagef("a %s image is two files, so it cannot go to %q", format.Name, path)
 	case path == "-":
 		return std.print(string(image.Data))
 	}
 	files := []outputFile{{path, image.Data}}
-	if format.Companion != "" {
-		if strings.EqualFold(filepath.Ext(path), format.Companion) {
+	if format.CompanionExtension != "" {
+		if strings.EqualFold(filepath.Ext(path), format.CompanionExtension) {
 			files[0].path = withExtension(path, format.Extensions[0])
 		}
-		files = append(files, outputFile{withExtension(path, format.Companion), image.Companion})
+		files = append(files, outputFile{withExtension(path, format.CompanionExtension), image.Companion})
 	}
 	for _, file := range files {
 		if sameFile(file.path, f.Source) {

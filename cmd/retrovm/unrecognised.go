@@ -16,7 +16,7 @@ func (p *programFile) detect() (err error) {
 	switch {
 	case err == nil && (p.kind != vm.ImageFile || p.isImage()):
 		return nil
-	case flex.IsDisk(p.data):
+	case flex.IsImage(p.data):
 		return fmt.Errorf(`%s is a FLEX disk, not a program; "retrovm volume ls" lists its files, and "retrovm volume get" takes one out`, p.path)
 	case err == nil && isText(p.data):
 		return fmt.Errorf("%s is text, not an image for %s; if it is a source, end its name in %s, or begin it with a .machine directive",

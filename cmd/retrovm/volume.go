@@ -38,8 +38,8 @@ func (a imageArg) open() (fs.FS, error) {
 		return nil, err
 	}
 	var disk fs.FS
-	if !volume.IsImage(data) && flex.IsDisk(data) {
-		disk, err = flex.Open(data)
+	if !volume.IsImage(data) && flex.IsImage(data) {
+		disk, err = flex.Parse(data)
 	} else {
 		disk, err = volume.Parse(data)
 	}

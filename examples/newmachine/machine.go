@@ -48,7 +48,7 @@ func load(launch vm.Launch, env vm.Env) (vm.Machine, error) {
 		return nil, &vm.FormatError{Format: "tiny image", Offset: memorySize, Message: "larger than the memory"}
 	}
 	m := new(machine)
-	cpu, err := vm.NewCPU(m, table, env, vm.Config{})
+	cpu, err := vm.NewCPU(m, table, env, vm.CPUConfig{})
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ func FuzzImage(f *testing.F, format *vm.Format) {
 	}
 	f.Fuzz(func(t *testing.T, data, companion []byte) {
 		image := vm.Image{Name: "fuzz", Data: data}
-		if format.Companion != "" {
+		if format.CompanionExtension != "" {
 			image.Companion = companion
 		}
 		format.Sniff(data)

@@ -8,6 +8,7 @@ package flex
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -69,20 +70,21 @@ type entry struct {
 	damage  error // why the chain of sectors cannot be followed
 }
 
-// IsDisk reports whether image looks like a FLEX disk, which has no magic number.
-func IsDisk(image []byte) bool {
+// IsImage reports whether image looks like a FLEX disk, which has no magic number.
+func IsImage(image []byte) bool {
 	_, err := readInfo(image)
 	return err == nil
 }
 
-// Open reads the directory of a disk image, which must not change while the Disk
-// is in use. Errors are [*vm.FormatError] values. A damaged file does not spoil
-// the disk: it is listed, and fails when it is opened.
-func Open(image []byte) (*Disk, error) {
+// Parse checks an image and returns a copy of it as a disk. Errors are
+// [*vm.FormatError] values. A damaged file does not spoil the disk: it is listed,
+// and fails when it is opened.
+func Parse(image []byte) (*Disk, error) {
 	d, err := readInfo(image)
 	if err != nil {
 		return nil, err
 	}
+	d.image = slices.Clone(d.image)
 	used := make([]bool, len(image)/sectorSize)
 	directory, err := d.chain(infoLastSector, 0, directorySector, used)
 	if err != nil {

@@ -70,9 +70,9 @@ func sampleImage() []byte {
 
 func open(t *testing.T, image []byte) *flex.Disk {
 	t.Helper()
-	disk, err := flex.Open(image)
-	if err != nil || !flex.IsDisk(image) {
-		t.Fatalf("Open: %v; IsDisk: %v", err, flex.IsDisk(image))
+	disk, err := flex.Parse(image)
+	if err != nil || !flex.IsImage(image) {
+		t.Fatalf("Open: %v; IsImage: %v", err, flex.IsImage(image))
 	}
 	return disk
 }
@@ -142,7 +142,7 @@ func TestDamage(t *testing.T) {
 	} {
 		image := sampleImage()
 		copy(image[test.at:], test.bytes)
-		disk, err := flex.Open(image[:len(image)-256])
+		disk, err := flex.Parse(image[:len(image)-256])
 		if err == nil {
 			if _, err := fs.ReadFile(disk, "HELLO.BIN"); err != nil {
 				t.Errorf("an undamaged file: %v", err)
@@ -177,7 +177,7 @@ func TestText(t *testing.T) {
 func FuzzOpen(f *testing.F) {
 	f.Add(sampleImage()[:track1+10*256])
 	f.Fuzz(func(t *testing.T, image []byte) {
-		disk, err := flex.Open(image)
+		disk, err := flex.Parse(image)
 		if err != nil {
 			if _, ok := errors.AsType[*vm.FormatError](err); !ok {
 				t.Fatalf("error %v is no FormatError", err)
@@ -195,7 +195,7 @@ func FuzzOpen(f *testing.F) {
 }
 
 func Example() {
-	disk, err := flex.Open(sampleImage())
+	disk, err := flex.Parse(sampleImage())
 	if err != nil {
 		log.Fatal(err)
 	}

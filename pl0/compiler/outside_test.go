@@ -32,7 +32,7 @@ func TestOriginalImages(t *testing.T) {
 	}
 	for name, text := range sources {
 		prog, err := pl0.Parse(compile(t, name, text).Data)
-		if err != nil || !bytes.Equal(prog.Image(pl0.LayoutWideLE), original(name)) {
+		if err != nil || !bytes.Equal(prog.Image(pl0.WideLE), original(name)) {
 			t.Errorf("%s differs from the original image (error %v)", name, err)
 		}
 	}

@@ -23,9 +23,6 @@ type Block struct {
 	// Labels names addresses. The listing defines those inside the block, and
 	// takes the others to be defined elsewhere.
 	Labels map[int]string
-	// Prefix begins the names of the labels that the listing makes up, and is
-	// followed by the address. The default is "L".
-	Prefix string
 	// IsData reports whether an address is known not to begin an instruction.
 	IsData func(addr int) bool
 	// Operand may return an expression for argument i that has the same value.
@@ -147,7 +144,7 @@ func (b *blockLister) nameAt(addr int) string {
 		return name
 	}
 	if b.Start <= addr && addr < b.end && b.marks[addr-b.Start]&(referred|inside) == referred {
-		return cmp.Or(b.Prefix, "L") + strconv.Itoa(addr)
+		return "L" + strconv.Itoa(addr)
 	}
 	return ""
 }

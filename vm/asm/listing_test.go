@@ -35,9 +35,9 @@ L0:
 L7:
 00007:  .byte 0xfe
 `},
-		{"given labels", asm.Block{Code: []byte{0, 8, 3, 0, 2, 1}, Start: 1, Prefix: "p", Labels: map[int]string{0: "outer", 2: "count"}}, `
-p1:
-00001:  CASE outer, count, p1
+		{"given labels", asm.Block{Code: []byte{0, 8, 3, 0, 2, 1}, Start: 1, Labels: map[int]string{0: "outer", 2: "count"}}, `
+L1:
+00001:  CASE outer, count, L1
 count = $ - 4
 `},
 		{"data", asm.Block{Code: []byte("\x00\x01hello, world" + zeros(16)), IsData: func(addr int) bool { return addr > 0 }}, `

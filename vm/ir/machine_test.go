@@ -72,7 +72,7 @@ func newShape(seed uint64) *shape {
 
 func (s *shape) load(_ vm.Launch, env vm.Env) (vm.Machine, error) {
 	m := &machine{}
-	cpu, err := vm.NewCPU(m, s.table, env, vm.Config{})
+	cpu, err := vm.NewCPU(m, s.table, env, vm.CPUConfig{})
 	if err != nil {
 		return nil, err
 	}

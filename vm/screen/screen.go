@@ -77,13 +77,6 @@ func (s *Screen) IsOpen() bool {
 	return s.open
 }
 
-// Size returns the number of columns and rows.
-func (s *Screen) Size() (width, height int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.width, s.height
-}
-
 // Cursor returns the cursor's position.
 func (s *Screen) Cursor() (x, y int) {
 	s.mu.Lock()

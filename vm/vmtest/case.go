@@ -77,7 +77,7 @@ type Want struct {
 	// Fault holds words that the message of the error from loading or running
 	// contains, in any letter case. Each line of it is looked for separately.
 	Fault string
-	// Err is matched against that error with [errors.Is]: a [vm.Kind], say, or
+	// Err is matched against that error with [errors.Is]: a [vm.FaultKind], say, or
 	// [vm.ErrStepLimit].
 	Err error
 	// Status is the exit status, as [vm.ExitStatus] gives it. With a Fault or an

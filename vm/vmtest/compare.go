@@ -84,7 +84,7 @@ type state struct {
 // A summary is the part of a state that is small enough for package cmp.
 type summary struct {
 	Err       string
-	Kind      vm.Kind
+	Kind      vm.FaultKind
 	PC, Task  int
 	Steps     int64
 	Registers []register

@@ -51,7 +51,7 @@ func loadToy(launch vm.Launch, env vm.Env) (vm.Machine, error) {
 		return nil, &vm.FormatError{Format: "toy image", Message: "empty"}
 	}
 	m := &toy{quirk: func(*toy) {}}
-	cpu, err := vm.NewCPU(m, toyTable, env, vm.Config{})
+	cpu, err := vm.NewCPU(m, toyTable, env, vm.CPUConfig{})
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ func newRig(t *testing.T, role Role, env vm.Env) *rig {
 	r := new(rig)
 	env.Output = &r.output
 	var err error
-	if r.cpu, err = vm.NewCPU(r, rigTable, env, vm.Config{}); err != nil {
+	if r.cpu, err = vm.NewCPU(r, rigTable, env, vm.CPUConfig{}); err != nil {
 		t.Fatal(err)
 	}
 	r.cpu.SetCode(r.cpu.NewCode(r.cpu.NewMemory(vm.MemoryConfig{Size: 2}), nil))
