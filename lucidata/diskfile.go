@@ -34,6 +34,7 @@ type diskFile struct {
 	// directory and a host folder cannot, so until this run has made the file,
 	// it is random if the program has a POSITION for it.
 	random bool
+	own    bool // this run has written it, so it reads back byte for byte
 
 	access     access
 	data       []byte
@@ -93,7 +94,7 @@ func (d *diskFile) load() (err error) {
 // is deleted, which is how programs clean up.
 func (d *diskFile) close() error {
 	data, changed := d.data, d.changed
-	*d = diskFile{folder: d.folder, name: d.name, random: d.random}
+	*d = diskFile{folder: d.folder, name: d.name, random: d.random, own: d.own || changed}
 	switch {
 	case !changed:
 		return nil
@@ -126,7 +127,7 @@ func (d *diskFile) next(text bool) (byte, bool) {
 	if d.access != reading && d.access != updating {
 		readError.raisef("%s is not open for reading", d)
 	}
-	if text && !d.decoded && d.offset == 0 && !d.random {
+	if text && !d.decoded && d.offset == 0 && !d.random && !d.own {
 		d.decodeText()
 	}
 	if d.offset >= len(d.data) {

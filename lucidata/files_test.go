@@ -72,6 +72,7 @@ func diskCases() []vmtest.Case {
 		reads("UTF-16", "\xff\xfeA\x00\r\x00\n\x00", "A/"),
 		reads("control-Z padding", "A\r\n\x1a\x1a", "A/"),
 		reads("other bytes", "\xe9\x1a", "\xe9\x1a"),
+		on("a program's own end mark", `rewrite 3 | const "A\n\x1a" | write.s 3, 0, 3 |`+copyText, nil, vmtest.Want{Output: "A/\x1a"}),
 		on("names in any case", copyText, map[string]string{"f": "A"}, vmtest.Want{Output: "A"}),
 		on("binary reads change nothing", "reset 3 | read.s 3, binary, 3 | read.s 3, 0, 0 | read.i 3, 0, 0", holding("\r\n\t\x03\r\x00"), vmtest.Want{Stack: []int{13, 10, 9, 3, 13, 0}}),
 		on("a REAL in binary", "rewrite 3 | const.i 1 | float | write.r 3, binary, 5 | reset 3 | read.r 3, binary | trunc", nil,

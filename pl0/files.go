@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
@@ -122,12 +123,20 @@ func (m *Machine) reopen(open func(name string) (*vm.File, error)) *file {
 
 func (m *Machine) openFile(*vm.Inst) {
 	f := m.reopen(m.cpu.Env().Files.Open)
-	f.reader = bufio.NewReader(text.NewReader(f.open))
+	if m.created[strings.ToUpper(f.name)] {
+		f.reader = bufio.NewReader(f.open) // what looks like a byte-order mark is data
+	} else {
+		f.reader = bufio.NewReader(text.NewReader(f.open))
+	}
 }
 
 func (m *Machine) createFile(*vm.Inst) {
 	f := m.reopen(m.cpu.Env().Files.Create)
 	f.writer = bufio.NewWriter(f.open)
+	if m.created == nil {
+		m.created = map[string]bool{}
+	}
+	m.created[strings.ToUpper(f.name)] = true
 }
 
 func (m *Machine) closeFile(*vm.Inst) {
@@ -139,6 +148,7 @@ func (m *Machine) closeFile(*vm.Inst) {
 func (m *Machine) deleteFile(*vm.Inst) {
 	f := m.file(m.stack.Peek(0))
 	checkClosed(f.close())
+	delete(m.created, strings.ToUpper(f.name))
 	if err := m.cpu.Env().Files.Remove(f.name); !errors.Is(err, fs.ErrNotExist) {
 		checkFile(f.name, err)
 	}

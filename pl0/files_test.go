@@ -31,6 +31,7 @@ var fileCases = []vmtest.Case{
 	withData("\x1ab", leaves("Ctrl-Z ends a file", reading+"CSP 0,F_EOF|1|CSP 0,F_READ|1|CSP 0,F_READ", -1, 26, 26)),
 	withData("\uFEFFa\xff", leaves("a byte-order mark", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 'a', 0xFF)),
 	withData("\xff\xfea\x00b\x00", leaves("UTF-16", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 'a', 'b')),
+	leaves("a program's own bytes are no mark", writing+"255|1|CSP 0,F_WRITE|254|1|CSP 0,F_WRITE|CSP 0,F_OPEN|CSP 0,F_READ|1|CSP 0,F_READ", 255, 254),
 	withData("\xef\xbb", leaves("part of a mark", reading+"CSP 0,F_READ|1|CSP 0,F_READ", 0xEF, 0xBB)),
 	withData("", leaves("empty file", reading+"CSP 0,F_EOF", -1)),
 	withData("ab", leaves("open again", reading+"CSP 0,F_READ|1|CSP 0,F_OPEN|CSP 0,F_READ", 'a', 'a')),

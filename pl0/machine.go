@@ -38,7 +38,8 @@ type Machine struct {
 	images     []*image
 	semaphores semaphores
 	shared     sharedMemory
-	scratch    []byte // for the string or number that an instruction has in hand
+	created    map[string]bool // the files that this run has made, by name in upper case
+	scratch    []byte          // for the string or number that an instruction has in hand
 }
 
 // Load parses an image and returns a machine that is ready to run it.

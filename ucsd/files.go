@@ -180,13 +180,22 @@ func (h *host) buffer(n int) []byte {
 // Apple makes the file longer.
 func (h *host) seek() {
 	record, f := h.popInt(), h.popFIB()
-	if h.isOpen(&f) && f.file.unit == 0 && f.recordSize > 1 && record >= 0 {
+	if h.isOpen(&f) && f.hasRecords() && record >= 0 {
 		position := record * f.recordSize
 		if h.options.dialect != Apple || h.extend(&f, position) {
-			f.file.position, f.eof, f.eoln = min(position, len(f.file.data)), false, false
+			f.file.position, f.file.blanks, f.eof, f.eoln = min(position, len(f.file.data)), 0, false, false
+			if f.state != ahead {
+				f.state = stale
+			}
 		}
 	}
 	h.storeFIB(&f)
+}
+
+// hasRecords reports whether SEEK applies to an open file. It does to characters
+// too, unless they are in a .TEXT file.
+func (f *fib) hasRecords() bool {
+	return f.file.unit == 0 && (f.recordSize > 1 || f.recordSize == 1 && !hasSuffixFold(f.file.name, ".TEXT"))
 }
 
 // transferBlocks is BLOCKREAD and BLOCKWRITE.

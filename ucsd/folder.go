@@ -114,7 +114,7 @@ func (h *host) open(t title, old bool, recordSize int) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	if recordSize == 1 && hasHostLines(data) {
+	if recordSize == 1 && !h.saved[strings.ToUpper(t.name)] && hasHostLines(data) {
 		f.form = linesForm
 	}
 	if f.data, err = f.form.fromHost(data); err == nil && h.openBytes()+len(f.data) > maxOpenBytes {
@@ -190,13 +190,17 @@ func (h *host) dispose(f *file, how int) error {
 	switch files := h.cpu.Env().Files; {
 	case f.unit != 0, f.created && how != closeLock && how != closeCrunch:
 	case how == closePurge:
+		delete(h.saved, strings.ToUpper(f.name))
 		return files.Remove(f.name)
 	case f.created || f.changed:
 		data, err := f.form.toHost(f.data)
 		if err != nil {
 			return fmt.Errorf("%w for %s: %w", vm.ErrNoSpace, f.name, err)
 		}
-		return files.WriteFile(f.name, data)
+		if err := files.WriteFile(f.name, data); err != nil || f.form != rawForm {
+			return err
+		}
+		put(&h.saved, strings.ToUpper(f.name), true)
 	}
 	return nil
 }

@@ -18,8 +18,9 @@ type host struct {
 	images  [maxSegments]*segmentImage // those found so far
 	console *console.Console
 
-	files   map[int]*file // the open ones, by the address of their FIB
-	unsaved error         // failures to save a file that the program cannot have seen
+	files   map[int]*file   // the open ones, by the address of their FIB
+	saved   map[string]bool // by name in upper case: raw files that must read back as they were written
+	unsaved error           // failures to save a file that the program cannot have seen
 	editor  lineEditor
 	scratch []byte
 
