@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -48,12 +49,22 @@ func (f *runFlags) startOn(std streams, console console) (*guest, error) {
 	if err != nil {
 		return nil, err
 	}
+	g := &guest{flags: f, std: std, console: console, files: vm.NewFiles()}
+	if (f.Trace || f.BusTrace) && !isTerminal(std.err) {
+		g.trace = bufio.NewWriterSize(std.err, 64<<10)
+	}
 	if p.format, err = f.pl0Flags.apply(p.format); err != nil {
 		return nil, err
 	}
-	g := &guest{flags: f, std: std, format: p.format, console: console, files: vm.NewFiles()}
+	if p.format, err = f.k1busFlags.apply(p.format, g.traceWriter()); err != nil {
+		return nil, err
+	}
+	g.format = p.format
 	if g.launch, err = f.launch(p.format, image); err != nil {
 		return nil, err
+	}
+	if p.kind == vm.SourceFile && g.launch.Dialect != "" && g.launch.Dialect != p.format.Dialects[0] {
+		std.note("warning: the compiler writes code for the dialect %s, which %s reads differently", p.format.Dialects[0], g.launch.Dialect)
 	}
 	if f.Dir != "" {
 		root, err := os.OpenRoot(f.Dir)
@@ -74,6 +85,7 @@ func (f *runFlags) startOn(std streams, console console) (*guest, error) {
 		return nil, err
 	}
 	g.keepProfile()
+	g.keepLeaks()
 	return g, nil
 }
 
@@ -129,13 +141,17 @@ func (g *guest) env() vm.Env {
 		env.Seed = *g.flags.Seed
 	}
 	if g.flags.Trace {
-		if env.Trace = g.std.err; !isTerminal(g.std.err) {
-			g.trace = bufio.NewWriterSize(g.std.err, 64<<10)
-			env.Trace = g.trace
-		}
+		env.Trace = g.traceWriter()
 	}
 	g.console.connect(&env)
 	return env
+}
+
+func (g *guest) traceWriter() io.Writer {
+	if g.trace != nil {
+		return g.trace
+	}
+	return g.std.err
 }
 
 // drive calls run, which runs the machine, while the guest has the console. If

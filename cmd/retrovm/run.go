@@ -19,6 +19,7 @@ type runFlags struct {
 	Trace    bool          `help:"Write each instruction to standard error."`
 	Stats    bool          `help:"Write the step count and the speed to standard error."`
 	pl0Flags
+	k1busFlags
 	Profile string `placeholder:"FILE" help:"Write a pprof profile of the program, however the run ends."`
 
 	File string   `arg:"" help:"An image, or a source that asm or compile takes."`
