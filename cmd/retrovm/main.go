@@ -54,6 +54,7 @@ func (s streams) note(format string, args ...any) {
 }
 
 func main() {
+	delayFirstCollection()
 	ignoreBrokenPipes()
 	std := streams{os.Stdin, os.Stdout, os.Stderr}
 	os.Exit(report(std, execute(std, os.Args[1:])))
