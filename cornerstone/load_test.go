@@ -136,3 +136,16 @@ func TestInfo(t *testing.T) {
 		t.Errorf("description (-want +got):\n%s", diff)
 	}
 }
+
+func TestSurveyEndsWhereJumpsDo(t *testing.T) {
+	image := mustAssemble(t, program(""))
+	dup := mustAssemble(t, program("DUP")).Companion[1]
+	copy(image.Data[headerLastSector:], wordBytes(2*maxModuleSize/sectorSize-1))
+	p, err := Parse(image.Data, append([]byte{0}, slices.Repeat([]byte{dup}, 2*maxModuleSize)...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := p.survey(&p.Modules[0]).end; got != maxModuleSize {
+		t.Errorf("the survey of endless code ends at %d, want %d", got, maxModuleSize)
+	}
+}

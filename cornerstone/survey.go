@@ -33,6 +33,9 @@ func (p *Program) survey(mod *Module) *survey {
 	for len(pending) > 0 {
 		offset := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
+		if offset >= maxModuleSize { // a module can go on for megabytes that no jump reaches
+			continue
+		}
 		in, ok := table.Set().Decode(code, offset)
 		if !ok || s.isStart[offset] || in.Op.Name == "BREAK" { // which is more likely padding
 			continue

@@ -199,6 +199,8 @@ func TestBootLibrary(t *testing.T) {
 		vmtest.Case{Name: "real", Image: system(readReal + writeReal + window), Input: "  -1.25e1;", Want: bootLeaves("-12.50\n", ';')},
 		vmtest.Case{Name: "long", Image: system(readLong + writeLong + window), Input: "-123456789012345678901234567890.", Want: bootLeaves("-123456789012345678901234567890\n", '.')},
 		vmtest.Case{Name: "no number", Image: system(readReal + "CSP IORESULT"), Input: "x", Want: bootLeaves("", 14)},
+		vmtest.Case{Name: "longest number", Image: system(readLong + "CSP IORESULT"), Input: strings.Repeat("0", 254) + ";", Want: bootLeaves("", 0)},
+		vmtest.Case{Name: "longer number", Image: system(readLong + "CSP IORESULT"), Input: strings.Repeat("0", 255) + ";", Want: bootLeaves("", 14)},
 		vmtest.Case{Name: "endless number", Image: system(readLong + "CSP IORESULT"), Input: strings.Repeat("0", 256), Want: bootLeaves("", 14)},
 		vmtest.Case{Name: "TRANSCEND", Image: system("SLDC 49|FLT|SLDC 0|SLDC 0|CXP 29, 8|CSP TRUNC"), Want: bootLeaves("", 7)},
 		vmtest.Case{Name: "too large", Image: bootImage(t, bootProgram("LAO 9|SRO 1|SLDC 1|SRO 4|LAO 1|LAO 7|CXP 31, 3")), Input: "1e39 ", Want: bootLeaves("error\n", 12)},

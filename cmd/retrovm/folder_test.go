@@ -110,7 +110,9 @@ func TestNoGuestLeavesItsFolder(t *testing.T) {
 					t.Skip(err)
 				}
 			}
-			run := func(program, name string) outcome { return runInProcess("", user.arguments(t, program, inner, name)...) }
+			run := func(program, name string) outcome {
+				return runInProcess("", user.arguments(t, program, inner, name)...)
+			}
 
 			want := regularFiles(t, outer)
 			for _, name := range []string{"../other", `..\other`, "A:../other", "../new", other, "relative", "ABSOLUTE", "dangling", "up/other", "up", ".."} {

@@ -31,11 +31,11 @@ var scaledSources = []func(size int) string{
 		}))
 	},
 	func(size int) string {
-		return assembly("ucsd", each(size, func(i int) string {
-			return fmt.Sprintf(".segment S%d, %d|", i, (i+1)%16) + each(255, func(p int) string {
+		return ucsdProgram("") + strings.ReplaceAll(each(min(size, 15), func(i int) string {
+			return fmt.Sprintf(".segment S%d, %d|", i, (i+2)%16) + each(255, func(p int) string {
 				return fmt.Sprintf(".proc %d|top:|", p+1) + strings.Repeat("SLDC 1|FJP top|CLP 2|", 47) + "exit:|RNP 0|.end|"
 			})
-		}))
+		}), "|", "\n")
 	},
 	func(size int) string {
 		return assembly("cornerstone", each(size*3/2, func(i int) string {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/retrovm/retrovm/vm"
@@ -23,7 +24,8 @@ func seeds(f *testing.F, format *vm.Format) []vmtest.Case {
 
 // FuzzImage is the body of a fuzz target for a machine's parser. Any bytes must
 // be described or get a [*vm.FormatError], and if they have a listing, it must
-// assemble to the same bytes. Its arguments are an image and its companion.
+// assemble to the same bytes. If they load, their first steps must not panic.
+// Its arguments are an image and its companion.
 func FuzzImage(f *testing.F, format *vm.Format) {
 	for _, c := range seeds(f, format) {
 		f.Add(c.Image.Data, c.Image.Companion)
@@ -44,6 +46,14 @@ func FuzzImage(f *testing.F, format *vm.Format) {
 		}
 		if _, err := asm.Disassemble(format, image); err == nil {
 			vmtest.RoundTrip(t, format, image)
+		}
+		// One engine and no comparison: this sees many more images than FuzzDamaged can.
+		env := vm.Env{Engine: vm.EngineStep, MaxSteps: 2000, Input: strings.NewReader("12 ab\n")}
+		if m, err := format.Start(vm.Launch{Image: image}, env); err == nil {
+			defer m.Close()
+			if m.Run(t.Context()); m.Steps() > env.MaxSteps {
+				t.Errorf("%d steps on a budget of %d", m.Steps(), env.MaxSteps)
+			}
 		}
 	})
 }

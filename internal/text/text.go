@@ -83,6 +83,9 @@ func alternatesWithZero(data []byte, zero int) bool {
 // Escape returns s with control characters and invalid bytes spelled out, so
 // that text from an image cannot drive a terminal or forge a line.
 func Escape(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return s
+	}
 	var out strings.Builder
 	for len(s) > 0 {
 		r, n := utf8.DecodeRuneInString(s)

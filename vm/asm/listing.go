@@ -1,6 +1,7 @@
 package asm
 
 import (
+	"encoding/hex"
 	"fmt"
 	"strings"
 
@@ -80,7 +81,11 @@ func dataDirective(data []byte) (directive string, n int) {
 }
 
 func byteDirective(data []byte) string {
-	return ".byte " + strings.ReplaceAll(fmt.Sprintf("% #02x", data), " ", ", ")
+	directive := append(make([]byte, 0, len(".byte")+len(" 0x00,")*len(data)), ".byte"...)
+	for i := range data {
+		directive = append(hex.AppendEncode(append(directive, " 0x"...), data[i:i+1]), ',')
+	}
+	return string(directive[:len(directive)-1])
 }
 
 func repeats(data []byte) int {

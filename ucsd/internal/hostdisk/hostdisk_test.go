@@ -1,6 +1,7 @@
 package hostdisk
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -188,4 +189,32 @@ func TestStretchedFile(t *testing.T) {
 	f.want(os.DirFS(f.dir), map[string]string{"log": first})
 	f.check(f.disk.Close())
 	f.want(os.DirFS(f.dir), map[string]string{"log": first + second})
+}
+
+func TestLinksLeadNowhereOutside(t *testing.T) {
+	f, outer := newFixture(t, map[string]string{"mine": "x"}), t.TempDir()
+	f.check(os.WriteFile(filepath.Join(outer, "other"), []byte("kept"), 0o666))
+	for _, name := range []string{"other", "new"} {
+		if err := os.Symlink(filepath.Join(outer, name), filepath.Join(f.dir, name)); err != nil {
+			t.Skip(err)
+		}
+	}
+	v := f.look()
+	f.want(v, map[string]string{"MINE": "x"})
+	f.put(v, "other", "changed")
+	f.put(v, "new", "made")
+	if err := f.store(v); !errors.Is(err, fs.ErrPermission) {
+		t.Errorf("saving through links: error %v, want a refusal", err)
+	}
+	f.want(os.DirFS(outer), map[string]string{"other": "kept"})
+}
+
+func TestForgedNameStaysInTheFolder(t *testing.T) {
+	f := newFixture(t, nil)
+	v := f.look()
+	f.put(v, "XXXUP", "made")
+	forged, err := volume.Parse(bytes.Replace(v.Image(), []byte("XXXUP"), []byte("../UP"), 1))
+	f.check(err)
+	f.check(f.store(forged))
+	f.want(os.DirFS(f.dir), map[string]string{"..%2FUP": "made"})
 }
