@@ -3,6 +3,7 @@ package cornerstone
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -95,5 +96,17 @@ func TestRoundTripOfDamagedImages(t *testing.T) {
 	}
 	if listed < 100 {
 		t.Errorf("only %d of 200 damaged images parse", listed)
+	}
+}
+
+func TestLargestListedImage(t *testing.T) {
+	image := mustAssemble(t, program(""))
+	image.Companion = append(image.Companion, make([]byte, 16<<20-len(image.Data)-len(image.Companion))...)
+	if _, err := disassemble(image); err != nil {
+		t.Errorf("16 MiB: %v", err)
+	}
+	image.Companion = append(image.Companion, 0)
+	if _, err := disassemble(image); err == nil || !strings.Contains(err.Error(), "larger than 16 MiB") {
+		t.Errorf("one byte more: error %v", err)
 	}
 }
