@@ -30,7 +30,7 @@ func TestDecodedInstructionsAreBounded(t *testing.T) {
 	// An instruction takes between 100 and 300 bytes of the 32 MiB.
 	for instructions, wantPasses := range map[int]int{32 << 20 / 300: 1, 32 << 20 / 100: 2} {
 		m, firstDecoded := new(counter), 0
-		cpu, err := vm.NewCPU(m, counterTable, vm.Env{Engine: vm.EngineStep, MaxSteps: int64(instructions) + 2}, vm.Config{Link: func(in *vm.Inst) {
+		cpu, err := vm.NewCPU(m, counterTable, vm.Env{Engine: vm.EngineStep, MaxSteps: int64(instructions) + 2}, vm.CPUConfig{Link: func(in *vm.Inst) {
 			if in.Addr == 0 {
 				firstDecoded++
 			}
