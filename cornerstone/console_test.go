@@ -71,7 +71,11 @@ var workingLoops = map[string]string{
 }
 
 func TestAfterTheEndOfInput(t *testing.T) {
-	var cases []vmtest.Case
+	cases := []vmtest.Case{{
+		Name: "waiting with the keys off",
+		Asm:  program("PUSH1|PUTMG 0xC0|wait: KBINPUT|JUMPF wait"),
+		Want: vmtest.Want{Err: vm.ErrInputEnded},
+	}}
 	for name, text := range waitingLoops {
 		cases = append(cases, vmtest.Case{Name: "waiting/" + name, Asm: program(text), Want: vmtest.Want{Err: vm.ErrInputEnded}})
 	}

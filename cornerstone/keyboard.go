@@ -17,20 +17,18 @@ func (m *Machine) pollKeyboard(*vm.Inst) {
 	if m.stack.Len() == stackWords {
 		vm.Raise(vm.StackOverflow, "stack overflow")
 	}
-	switch {
-	case m.system(sysKeysOff) != 0:
-		m.push(falseWord)
-	case m.cpu.In.Poll():
-		key, _ := m.cpu.In.Next()
-		m.idle.reset()
-		if warning := m.script.see(key); warning != "" && !m.cpu.Env().Interactive {
-			m.cpu.Env().Warn(warning)
-		}
-		m.push(word(key))
-	default:
+	// Even with the keys off, only a poll tells that the input has ended.
+	if !m.cpu.In.Poll() || m.system(sysKeysOff) != 0 {
 		m.restIfIdle()
 		m.push(falseWord)
+		return
 	}
+	key, _ := m.cpu.In.Next()
+	m.idle.reset()
+	if warning := m.script.see(key); warning != "" && !m.cpu.Env().Interactive {
+		m.cpu.Env().Warn(warning)
+	}
+	m.push(word(key))
 }
 
 // pcKeyboard is the [screen.Keymap] of an IBM PC as MME reads it.
