@@ -27,7 +27,7 @@ var openFlags = [4]int{os.O_RDONLY, os.O_RDWR | os.O_CREATE | os.O_TRUNC, os.O_R
 func (m *Machine) fileName(h word) string {
 	m.idle.reset()
 	name := bytes.TrimSpace(beforeNUL(m.stringAt(h)))
-	if len(name) > 2 && name[1] == ':' && upper(name[0])-'A' < 26 {
+	if len(name) > 2 && name[1] == ':' && text.Upper(name[0])-'A' < 26 {
 		name = name[2:]
 	}
 	name, _ = charmap.CodePage437.NewDecoder().Bytes(name) // every byte is a character

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -33,20 +34,13 @@ func compareFolded(first int) handler {
 		textA, textB := m.bytesAt(a, payload, int(lengthA)), m.bytesAt(b, first+int(offsetB), int(lengthB))
 		order := cmp.Compare(lengthA, lengthB)
 		for i := range min(lengthA, lengthB) {
-			if c := cmp.Compare(upper(textA[i]), upper(textB[i])); c != 0 {
+			if c := cmp.Compare(text.Upper(textA[i]), text.Upper(textB[i])); c != 0 {
 				order = c
 				break
 			}
 		}
 		m.push(word(order))
 	}
-}
-
-func upper(c byte) byte {
-	if c >= 'a' && c <= 'z' {
-		return c - 'a' + 'A'
-	}
-	return c
 }
 
 func (m *Machine) compareBytes(*vm.Inst) {

@@ -31,6 +31,15 @@ const (
 	maxListSize = 0xFFF // bytes in a chunk, or in any list inside one
 )
 
+// A chunk is one block of an image.
+type chunk struct {
+	id     byte
+	offset int // of the ID, in the image
+	data   []byte
+
+	start int // offset of data
+}
+
 // refuse returns the error for a malformed image.
 func refuse(offset int, format string, args ...any) *vm.FormatError {
 	return &vm.FormatError{Format: "k1bus image", Offset: offset, Message: fmt.Sprintf(format, args...)}

@@ -24,6 +24,45 @@ const (
 	burstOutput
 )
 
+// A Program is a verified EEPROM image. It comes from [Parse], must not be
+// changed, and may be shared between machines.
+type Program struct {
+	// Board is the four characters by which a host may recognise the card.
+	Board string
+	Class Class
+	// NeedsA4A5 says that the card uses all six address lines.
+	NeedsA4A5 bool
+	// BurstOutput says that the card needs no hold time in block output.
+	BurstOutput bool
+	// CycleTime is the card's shortest bus cycle, in 128ths of a microsecond.
+	CycleTime int
+	// Priority is -log2 of the seconds that an interrupt may be kept waiting.
+	Priority int
+	// Subdevices is the number of channels or drives. The first globals point to them.
+	Subdevices int
+
+	DeviceName, CardName, Version, Copyright string
+	// License and Help hold a paragraph in each string.
+	License, Help []string
+
+	// structs holds the member types of each struct, starting with type firstStruct.
+	structs [][]dataType
+	globals []dataType
+	// procedures and commands are in the image's order.
+	procedures, commands []*procedure
+	// chunks lists every chunk up to the end mark, erased and private ones included.
+	chunks []chunk
+
+	image    []byte
+	byID     [maxProcedureID + 1]*procedure
+	byName   map[string]*procedure
+	routines []*procedure // procedures and commands together, by address
+	// targets holds, for translated code, the offsets to which switch instructions
+	// jump, low byte first. switches says where the part for each begins.
+	targets  []byte
+	switches map[int]int
+}
+
 // Parse reads an EEPROM image and verifies all its code. Errors are
 // [*vm.FormatError] values, whose messages begin with the kind of defect.
 func Parse(image []byte) (*Program, error) {

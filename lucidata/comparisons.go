@@ -109,7 +109,7 @@ func (t ordered) lowerKey(b *ir.Builder, r relation, v ir.Value) ir.Value {
 	case r <= notEqual:
 		return v
 	}
-	return b.Xor(v, wideConst(b, t.signs))
+	return b.Xor(v, b.ConstBits(t.signs))
 }
 
 func setsDiffer(mode vm.Operand) op {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -21,15 +22,15 @@ type device struct {
 
 func (d *device) String() string { return fmt.Sprintf("the device of file %d", d.number) }
 
-func (d *device) next(text bool) (byte, bool) {
+func (d *device) next(asText bool) (byte, bool) {
 	c, ok := d.nextByte()
-	if text && d.afterCR && ok && c == '\n' {
+	if asText && d.afterCR && ok && c == '\n' {
 		c, ok = d.nextByte()
 	}
-	if d.afterCR = text && ok && c == '\r'; d.afterCR {
+	if d.afterCR = asText && ok && c == '\r'; d.afterCR {
 		c = '\n'
 	}
-	return c, ok && !(text && c == controlZ)
+	return c, ok && !(asText && c == text.ControlZ)
 }
 
 func (d *device) nextByte() (byte, bool) {

@@ -123,11 +123,11 @@ func (d *diskFile) position(record int) {
 	}
 }
 
-func (d *diskFile) next(text bool) (byte, bool) {
+func (d *diskFile) next(asText bool) (byte, bool) {
 	if d.access != reading && d.access != updating {
 		readError.raisef("%s is not open for reading", d)
 	}
-	if text && !d.decoded && d.offset == 0 && !d.random && !d.own {
+	if asText && !d.decoded && d.offset == 0 && !d.random && !d.own {
 		d.decodeText()
 	}
 	if d.offset >= len(d.data) {
@@ -135,7 +135,7 @@ func (d *diskFile) next(text bool) (byte, bool) {
 	}
 	c := d.data[d.offset]
 	d.offset++
-	if text && c == '\r' {
+	if asText && c == '\r' {
 		c = '\n'
 		if d.offset < len(d.data) && d.data[d.offset] == '\n' {
 			d.offset++
@@ -159,7 +159,7 @@ func (d *diskFile) decodeText() {
 		d.data = []byte(text.Decode(d.data))
 	default:
 		d.data = bytes.TrimPrefix(d.data, []byte("\uFEFF"))
-		if lines := bytes.TrimRight(d.data, "\x00\x1a"); bytes.HasSuffix(lines, []byte("\n")) || bytes.HasSuffix(lines, []byte("\r")) {
+		if lines := text.TrimPadding(d.data); bytes.HasSuffix(lines, []byte("\n")) || bytes.HasSuffix(lines, []byte("\r")) {
 			d.data = lines
 		}
 	}

@@ -23,8 +23,8 @@ const (
 type stream interface {
 	fmt.Stringer
 	// next returns the next byte, or false at the end. In text, any line end is '\n'.
-	next(text bool) (byte, bool)
-	write(p []byte, text bool)
+	next(asText bool) (byte, bool)
+	write(p []byte, asText bool)
 }
 
 // A file is a stream with the two flags that tell what the last read met.
@@ -99,18 +99,18 @@ func (m *Machine) numberedFile(number int) *file {
 func (f *file) readText() byte { return f.read(true) }
 
 // read gives a space for a line end in text, and for the end of the file.
-func (f *file) read(text bool) byte {
+func (f *file) read(asText bool) byte {
 	if f.run++; f.run > maxRun {
 		readError.raisef("a line of more than %d MiB in %s", maxRun>>20, f)
 	}
-	c, ok := f.next(text)
+	c, ok := f.next(asText)
 	switch {
 	case !ok && f.eof && f.disk != nil:
 		readError.raisef("past the end of %s", f)
 	case !ok:
 		f.eoln, f.eof = true, true
 		return ' '
-	case text:
+	case asText:
 		if f.eoln = c == '\n'; f.eoln {
 			return ' '
 		}

@@ -1,9 +1,9 @@
 package lucidata
 
 import (
-	"bytes"
 	"slices"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -35,7 +35,7 @@ func NewFormat(opts ...Option) *vm.Format {
 // with nothing but padding after it.
 func sniff(data []byte) vm.Match {
 	p, err := Parse(data)
-	if err != nil || len(bytes.Trim(data[p.size():], "\x00\x1a")) > 0 {
+	if err != nil || !text.IsPadding(data[p.size():]) {
 		return vm.NoMatch
 	}
 	for _, w := range p.words() {

@@ -117,10 +117,10 @@ func (m *Machine) lowerCardinality(b *ir.Builder, _ *vm.Inst) {
 	// Add neighbouring bits, pairs and nibbles; the product adds the bytes.
 	s := m.lowerPopSet(b)
 	for i, pattern := range []uint64{0x5555555555555555, 0x3333333333333333, 0x0F0F0F0F0F0F0F0F} {
-		mask := wideConst(b, pattern)
+		mask := b.ConstBits(pattern)
 		s = b.Add(b.And(s, mask), b.And(b.Shr(s, b.Const(1<<i)), mask))
 	}
-	m.lowerPushInteger(b, b.Shr(b.Mul(s, wideConst(b, 0x0101010101010101)), b.Const(56)))
+	m.lowerPushInteger(b, b.Shr(b.Mul(s, b.ConstBits(0x0101010101010101)), b.Const(56)))
 }
 
 func (m *Machine) inSet(in *vm.Inst) {

@@ -204,7 +204,7 @@ func (m *Machine) lowerPushConstant(b *ir.Builder, in *vm.Inst) {
 		for _, c := range piece {
 			value = value<<8 | uint64(c)
 		}
-		b.PushValue(m.stack, len(piece), wideConst(b, value))
+		b.PushValue(m.stack, len(piece), b.ConstBits(value))
 	}
 }
 

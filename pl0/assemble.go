@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/asm"
@@ -53,7 +54,7 @@ func (c *container) statement(s *asm.Statement) bool {
 
 // pad adds a count of bytes after the code: Ctrl-Z, unless a value follows the count.
 func (c *container) pad(args []asm.Arg) {
-	count, value := c.EvalIn(args[0], 0, maxPadding-len(c.padding)), controlZ
+	count, value := c.EvalIn(args[0], 0, maxPadding-len(c.padding)), text.ControlZ
 	if len(args) > 1 {
 		value = c.EvalIn(args[1], 0, math.MaxUint8)
 	}

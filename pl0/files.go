@@ -159,18 +159,20 @@ func (f *file) peek() byte {
 	f.require(f.reader != nil, "is not open for reading")
 	next, err := f.reader.Peek(1)
 	if err == io.EOF {
-		return controlZ
+		return text.ControlZ
 	}
 	checkFile(f.name, err)
 	return next[0]
 }
 
-func (m *Machine) endOfFile(*vm.Inst) { m.stack.Push(-truth(m.file(m.stack.Pop()).peek() == controlZ)) }
+func (m *Machine) endOfFile(*vm.Inst) {
+	m.stack.Push(-truth(m.file(m.stack.Pop()).peek() == text.ControlZ))
+}
 
 func (m *Machine) readFile(*vm.Inst) {
 	f := m.file(m.stack.Pop())
 	c := f.peek()
-	if c != controlZ {
+	if c != text.ControlZ {
 		f.reader.Discard(1) // cannot fail after a peek
 	}
 	m.stack.Push(word(c))

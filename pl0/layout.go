@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 )
 
@@ -54,7 +55,7 @@ const (
 // end in half an instruction of padding.
 func isWide(data []byte) bool {
 	whole := len(data) - len(data)%wideSize
-	if whole == 0 || !isPadding(data[whole:]) {
+	if whole == 0 || !text.IsPadding(data[whole:]) {
 		return false
 	}
 	for record := range slices.Chunk(data[:whole], wideSize) {

@@ -3,14 +3,11 @@ package pl0
 import (
 	"bytes"
 	"fmt"
-	"slices"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/pl0/internal/pcode"
 	"github.com/retrovm/retrovm/vm"
 )
-
-// controlZ ends a CP/M or DOS file, and fills the rest of its last record.
-const controlZ = 0x1A
 
 // A Program is a checked image. It comes from [Parse], must not be changed, and
 // may be shared between machines.
@@ -81,18 +78,14 @@ func (p *Program) Image(layout Layout) []byte { return layout.encode(p.code) }
 func trimPadding(image []byte) []byte {
 	const size = pcode.InstructionSize
 	filled := bytes.TrimRight(image, "\x00")
-	end := len(bytes.TrimRight(filled, string(rune(controlZ))))
+	end := len(bytes.TrimRight(filled, string(rune(text.ControlZ))))
 	if end = (end + size - 1) / size * size; end < len(filled) {
 		return image[:end]
 	}
-	if end = len(image) / size * size; isPadding(image[end:]) {
+	if end = len(image) / size * size; text.IsPadding(image[end:]) {
 		return image[:end]
 	}
 	return image
-}
-
-func isPadding(data []byte) bool {
-	return !slices.ContainsFunc(data, func(c byte) bool { return c != 0 && c != controlZ })
 }
 
 // tinyPascalEnd looks for the record with which Tiny Pascal ends its images.

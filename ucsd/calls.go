@@ -1,6 +1,9 @@
 package ucsd
 
-import "github.com/retrovm/retrovm/vm"
+import (
+	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
+)
 
 // A frame, as offsets from MP: the caller's KP, the mark stack, and then the
 // parameters and local variables, which count from 1.
@@ -42,7 +45,27 @@ func callWithin(rule linkRule) handler {
 	}
 }
 
+// Calls and returns are translated for the segment and the procedure that they
+// meet. Loading, unloading and procedures in Go are left to the handlers.
+func lowerCallWithin(rule linkRule) lowering {
+	return func(m *Machine, b *ir.Builder, in *vm.Inst) {
+		m.lowerEnter(b, in, m.lowerFindProcedure(b, b.Known(b.Get(m.dictionary)), in.Args[0]), rule)
+	}
+}
+
 func (m *Machine) callExternal(in *vm.Inst) { m.call(in.Args[0], in.Args[1]) }
+
+func (m *Machine) lowerCallExternal(b *ir.Builder, in *vm.Inst) {
+	segment := in.Args[0]
+	entry := m.lowerResidentWord(b, segment, residentDictionary)
+	b.Require(entry)
+	dictionary := b.Known(entry)
+	m.lowerEnter(b, in, m.lowerFindProcedure(b, dictionary, in.Args[1]), linkByLevel)
+	if segment != systemSegment && dictionary != b.Known(b.Get(m.dictionary)) {
+		m.lowerSetUses(b, segment, b.Offset(m.lowerResidentWord(b, segment, residentUses), 1))
+	}
+	b.Set(m.dictionary, b.Const(dictionary))
+}
 
 // call calls a procedure of any segment, which it loads if need be. The callee
 // returns to where the program counter stands.
@@ -110,8 +133,23 @@ func (m *Machine) findProcedure(dictionary, procedure int) (table int, ok bool) 
 	return table, m.word(entry) != 0 && m.memory.Byte(table+numberAttribute) != 0
 }
 
+func (m *Machine) lowerFindProcedure(b *ir.Builder, dictionary, procedure int) (table int) {
+	entry := dictionary - 2*procedure
+	if procedure < 1 || procedure > b.LoadCode(m.memory, dictionary+1, 1) || b.LoadCode(m.memory, entry, 2) == 0 {
+		b.Decline()
+	}
+	if table = m.lowerRelative(b, entry); b.LoadCode(m.memory, table+numberAttribute, 1) == 0 {
+		b.Decline()
+	}
+	return table
+}
+
 // level returns the lexical level of the procedure with the given attributes.
 func (m *Machine) level(table int) int { return int(int8(m.memory.Byte(table + levelAttribute))) }
+
+func (m *Machine) lowerLevel(b *ir.Builder, table int) int {
+	return int(int8(b.LoadCode(m.memory, table+levelAttribute, 1)))
+}
 
 func (m *Machine) staticLinkFor(rule linkRule, table int) int {
 	switch rule {
@@ -123,6 +161,28 @@ func (m *Machine) staticLinkFor(rule linkRule, table int) int {
 		return m.word(m.base.Get() + staticLink)
 	}
 	return m.frames.Outer(m.level(m.attributes.Get()) - m.level(table) + 1)
+}
+
+func (m *Machine) lowerStaticLink(b *ir.Builder, rule linkRule, table int) ir.Value {
+	switch rule {
+	case linkToCaller:
+		return b.Get(m.frames.Pointer)
+	case linkToBase:
+		return b.Get(m.base)
+	case linkAboveBase:
+		return m.lowerWord(b, b.Get(m.base), staticLink)
+	}
+	return m.lowerOuter(b, m.lowerLevel(b, b.Known(b.Get(m.attributes)))-m.lowerLevel(b, table)+1)
+}
+
+// maxLoweredLevels is more than any compiler nests procedures.
+const maxLoweredLevels = 16
+
+func (m *Machine) lowerOuter(b *ir.Builder, levels int) ir.Value {
+	if levels > maxLoweredLevels {
+		b.Decline()
+	}
+	return m.frames.LowerOuter(b, levels)
 }
 
 // enter builds a frame for the procedure with the given attributes, and jumps to
@@ -148,11 +208,43 @@ func (m *Machine) enter(table, static, top int) {
 	m.cpu.Jump(entry)
 }
 
+func (m *Machine) lowerEnter(b *ir.Builder, in *vm.Inst, table int, rule linkRule) {
+	parameters, locals := b.LoadCode(m.memory, table+parametersAttribute, 2)&^1, b.LoadCode(m.memory, table+dataAttribute, 2)&^1
+	if parameters > maxLoweredBytes {
+		b.Decline()
+	}
+	static, top := m.lowerStaticLink(b, rule, table), b.Get(m.programStack)
+	frame := b.Offset(top, -locals-parameters-markStackSize)
+	m.lowerNeedRoom(b, b.Offset(frame, savedKP), b.Get(m.heap))
+	// Word by word, as most were pushed and will be read.
+	for at := 0; at < parameters; at += 2 {
+		m.lowerSetWord(b, frame, markStackSize+at, b.Pop(m.stack))
+	}
+	if m.lowerLevel(b, table) <= 0 {
+		b.Push(m.stack, b.Get(m.base))
+		b.Set(m.base, frame)
+	}
+	m.lowerSetWord(b, frame, savedKP, top)
+	m.lowerSetWord(b, frame, staticLink, static)
+	m.lowerSetWord(b, frame, savedJTAB, b.Get(m.attributes))
+	m.lowerSetWord(b, frame, savedSEG, b.Get(m.dictionary))
+	m.lowerSetWord(b, frame, savedSP, b.Pointer(m.stack))
+	m.frames.LowerEnter(b, frame, in.Next)
+	b.Set(m.programStack, b.Offset(frame, savedKP))
+	b.Set(m.attributes, b.Const(table))
+	b.Jump(m.lowerRelative(b, table+entryAttribute))
+}
+
 // needRoom raises unless the program stack can grow down to addr.
 func (m *Machine) needRoom(addr int) {
 	if addr < m.heap.Get()+m.reserve.Get() {
 		stackOverflowError.raise()
 	}
+}
+
+// lowerNeedRoom requires the reserve to fit between the program stack and the heap.
+func (m *Machine) lowerNeedRoom(b *ir.Builder, stack, heap ir.Value) {
+	b.Require(b.GreaterEqual(stack, b.Offset(heap, b.Known(b.Get(m.reserve)))))
 }
 
 // start makes the first call, whose frame is the outermost in a backtrace.
@@ -167,53 +259,4 @@ func (m *Machine) start(segment, procedure int) {
 	}
 	m.frames.SetRoot(frame)
 	m.copyRegisters()
-}
-
-func (m *Machine) returnNormal(in *vm.Inst) { m.leave(in.Args[0], false) }
-func (m *Machine) returnBase(in *vm.Inst)   { m.leave(in.Args[0], true) }
-
-// leave returns from a procedure with so many words of result.
-func (m *Machine) leave(words int, isBase bool) {
-	frame, base := m.frames.Pointer.Get(), m.base.Get()
-	m.stack.SetPointer(m.word(frame+savedSP) &^ 1) // EXIT can leave operands behind
-	if isBase {
-		base = m.popAddress()
-	}
-	m.stack.PushBytes(m.memory.Bytes(frame+markStackSize, 2*words))
-	m.base.Set(base)
-	if caller := m.word(frame + savedSEG); caller != m.dictionary.Get() {
-		m.releaseSegment(int(m.memory.Byte(m.dictionary.Get())))
-		m.dictionary.Set(caller)
-	}
-	m.attributes.Set(m.word(frame + savedJTAB))
-	m.programStack.Set(m.word(frame + savedKP))
-	m.cpu.Jump(m.frames.Leave())
-}
-
-// exit sends every procedure, from the running one to the newest activation of
-// the target, to its exit code. That closes its files and returns.
-func (m *Machine) exit(*vm.Inst) {
-	procedure, segment := m.popInt(), m.popInt()
-	depth := m.activationDepth(segment, procedure)
-	frame := m.frames.Pointer.Get()
-	for range depth {
-		m.setWord(frame+savedIPC, m.relative(m.word(frame+savedJTAB)+exitAttribute))
-		frame = m.word(frame + dynamicLink)
-	}
-	m.cpu.Jump(m.relative(m.attributes.Get() + exitAttribute))
-}
-
-// activationDepth returns how many calls ago a procedure was last entered.
-func (m *Machine) activationDepth(segment, procedure int) int {
-	frame, table, dictionary := m.frames.Pointer.Get(), m.attributes.Get(), m.dictionary.Get()
-	for depth := 0; ; depth++ {
-		if int(m.memory.Byte(dictionary)) == segment && int(m.memory.Byte(table+numberAttribute)) == procedure {
-			return depth
-		}
-		caller := m.word(frame + dynamicLink)
-		if caller <= frame { // callers lie higher, so the chain ends here
-			uncalledExitError.raisef("procedure %d of segment %d is not active", procedure, segment)
-		}
-		frame, table, dictionary = caller, m.word(frame+savedJTAB), m.word(frame+savedSEG)
-	}
 }

@@ -176,7 +176,7 @@ func (m *Machine) lowerCompareMemory(b *ir.Builder, left, right, size ir.Value) 
 		unlike := b.Xor(x, y)
 		if holds(b, b.Or(last, b.NotEqual(unlike, b.Const(0)))) {
 			upToFirst := b.Xor(unlike, b.Offset(unlike, -1))
-			kept := b.Mul(b.And(upToFirst, constantChunk(b, 0x01010101010101)), b.Const(0xFF))
+			kept := b.Mul(b.And(upToFirst, b.ConstBits(0x01010101010101)), b.Const(0xFF))
 			return b.And(x, kept), b.And(y, kept)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/retrovm/retrovm/internal/setup"
 	"github.com/retrovm/retrovm/ucsd/internal/console"
 	"github.com/retrovm/retrovm/vm"
 )
@@ -61,42 +60,6 @@ var (
 	// system's flags and the hardware above the stack.
 	appleLayout = layout{heap: 0x0C00, stack: 0xBF00, outer: 0xD000}
 )
-
-// Load parses a codefile and returns a machine that is ready to run it.
-func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
-	prog, err := Parse(image)
-	if err != nil {
-		return nil, err
-	}
-	return New(prog, env, opts...)
-}
-
-// New returns a machine that stands at the first instruction of prog, with Go in
-// place of the operating system.
-func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
-	if prog == nil || len(prog.Segments) == 0 {
-		return nil, setup.NotParsed(machineName)
-	}
-	o, err := newOptions(prog.Dialect, opts)
-	if err != nil {
-		return nil, err
-	}
-	if err := prog.checkRunnable(); err != nil {
-		return nil, err
-	}
-	h := &host{files: map[int]*file{}}
-	m, err := newMachine(env, o, vm.View{Name: "files", Show: h.showFiles})
-	if err != nil {
-		return nil, err
-	}
-	h.Machine, m.system = m, h
-	h.images[systemSegment] = systemImage
-	h.console = m.attachConsole(console.Hosted)
-	if err := vm.Try(func() { h.begin(prog) }); err != nil {
-		return nil, fmt.Errorf("cannot start the program: %w", err)
-	}
-	return m, nil
-}
 
 // checkRunnable reports why a codefile that parses is no program.
 func (p *Program) checkRunnable() error {

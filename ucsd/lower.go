@@ -53,11 +53,6 @@ func merge(b *ir.Builder, old, v, mask ir.Value) ir.Value {
 	return b.Xor(old, b.And(b.Xor(old, v), mask))
 }
 
-// constantChunk returns a constant that a host's int may be too small for.
-func constantChunk(b *ir.Builder, v uint64) ir.Value {
-	return b.Or(b.Shl(b.Const(int(int32(v>>32))), b.Const(32)), b.Unsigned(b.Const(int(int32(v))), 32))
-}
-
 // A block is a run of bytes in a translation, in chunks from its lowest address.
 type block struct {
 	size   int

@@ -1,8 +1,11 @@
 package ucsd
 
 import (
+	"fmt"
 	"math"
 
+	"github.com/retrovm/retrovm/internal/setup"
+	"github.com/retrovm/retrovm/ucsd/internal/console"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -63,6 +66,42 @@ type system interface {
 	// fault may pass an execution error to the guest's own handler.
 	fault(f *vm.Fault) (handled bool)
 	close() error
+}
+
+// Load parses a codefile and returns a machine that is ready to run it.
+func Load(image []byte, env vm.Env, opts ...Option) (*Machine, error) {
+	prog, err := Parse(image)
+	if err != nil {
+		return nil, err
+	}
+	return New(prog, env, opts...)
+}
+
+// New returns a machine that stands at the first instruction of prog, with Go in
+// place of the operating system.
+func New(prog *Program, env vm.Env, opts ...Option) (*Machine, error) {
+	if prog == nil || len(prog.Segments) == 0 {
+		return nil, setup.NotParsed(machineName)
+	}
+	o, err := newOptions(prog.Dialect, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := prog.checkRunnable(); err != nil {
+		return nil, err
+	}
+	h := &host{files: map[int]*file{}}
+	m, err := newMachine(env, o, vm.View{Name: "files", Show: h.showFiles})
+	if err != nil {
+		return nil, err
+	}
+	h.Machine, m.system = m, h
+	h.images[systemSegment] = systemImage
+	h.console = m.attachConsole(console.Hosted)
+	if err := vm.Try(func() { h.begin(prog) }); err != nil {
+		return nil, fmt.Errorf("cannot start the program: %w", err)
+	}
+	return m, nil
 }
 
 // newMachine returns a machine with empty memory and no units but the

@@ -3,37 +3,40 @@ package ucsd
 import (
 	"bytes"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/ucsd/internal/long"
 )
 
 func isSign(c byte) bool { return c == '+' || c == '-' }
 
-// continuesInteger reports whether c can follow text in an integer.
-func continuesInteger(text []byte, c byte) bool { return isDigit(c) || isSign(c) && len(text) == 0 }
+// continuesInteger reports whether c can follow numeral in an integer.
+func continuesInteger(numeral []byte, c byte) bool {
+	return isDigit(c) || isSign(c) && len(numeral) == 0
+}
 
-// continuesReal reports whether c can follow text in a real.
-func continuesReal(text []byte, c byte) bool {
+// continuesReal reports whether c can follow numeral in a real.
+func continuesReal(numeral []byte, c byte) bool {
 	switch {
 	case isSign(c):
-		return len(text) == 0 || upper(text[len(text)-1]) == 'E'
+		return len(numeral) == 0 || text.Upper(numeral[len(numeral)-1]) == 'E'
 	case c == '.':
-		return !bytes.ContainsAny(text, ".Ee")
-	case upper(c) == 'E':
-		return bytes.ContainsAny(text, "0123456789") && !bytes.ContainsAny(text, "Ee")
+		return !bytes.ContainsAny(numeral, ".Ee")
+	case text.Upper(c) == 'E':
+		return bytes.ContainsAny(numeral, "0123456789") && !bytes.ContainsAny(numeral, "Ee")
 	}
 	return isDigit(c)
 }
 
-func cutSign(text []byte) (rest []byte, negative bool) {
-	if len(text) > 0 && isSign(text[0]) {
-		return text[1:], text[0] == '-'
+func cutSign(numeral []byte) (rest []byte, negative bool) {
+	if len(numeral) > 0 && isSign(numeral[0]) {
+		return numeral[1:], numeral[0] == '-'
 	}
-	return text, false
+	return numeral, false
 }
 
 // parseInteger reads what continuesInteger has accepted. A value too large wraps.
-func parseInteger(text []byte) (n int16, valid bool) {
-	digits, negative := cutSign(text)
+func parseInteger(numeral []byte) (n int16, valid bool) {
+	digits, negative := cutSign(numeral)
 	for _, c := range digits {
 		n = 10*n + int16(c-'0')
 	}
@@ -44,8 +47,8 @@ func parseInteger(text []byte) (n int16, valid bool) {
 }
 
 // parseLong is like parseInteger, but raises if the value is too large.
-func parseLong(text []byte) (n long.Int, valid bool) {
-	digits, negative := cutSign(text)
+func parseLong(numeral []byte) (n long.Int, valid bool) {
+	digits, negative := cutSign(numeral)
 	for _, c := range digits {
 		n = checkLong(n.AppendDigit(int(c - '0')))
 	}
@@ -57,14 +60,14 @@ func parseLong(text []byte) (n long.Int, valid bool) {
 
 // parseReal reads what continuesReal has accepted. It rounds at every digit, as
 // the library does, and raises if the value is out of range.
-func parseReal(text []byte) (x float32, valid bool) {
-	text, negative := cutSign(text)
+func parseReal(numeral []byte) (x float32, valid bool) {
+	numeral, negative := cutSign(numeral)
 	var exponent []byte
-	e := bytes.IndexAny(text, "Ee")
+	e := bytes.IndexAny(numeral, "Ee")
 	if e >= 0 {
-		text, exponent = text[:e], text[e+1:]
+		numeral, exponent = numeral[:e], numeral[e+1:]
 	}
-	whole, fraction, _ := bytes.Cut(text, []byte("."))
+	whole, fraction, _ := bytes.Cut(numeral, []byte("."))
 	for _, c := range whole {
 		x = toReal(float64(toReal(float64(x)*10)) + float64(c-'0'))
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/retrovm/retrovm/internal/setup"
+	"github.com/retrovm/retrovm/internal/text"
 )
 
 // An Option adjusts [New], [Load] or [Boot].
@@ -95,7 +96,7 @@ func linkerName(identifier string) string {
 	name := make([]byte, 0, nameSize)
 	for _, c := range []byte(identifier) {
 		if c != '_' && len(name) < nameSize {
-			name = append(name, upper(c))
+			name = append(name, text.Upper(c))
 		}
 	}
 	return string(name)

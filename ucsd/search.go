@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"sync"
 
+	"github.com/retrovm/retrovm/internal/text"
 	"github.com/retrovm/retrovm/vm"
 )
 
@@ -65,11 +66,11 @@ func (m *Machine) searchIdentifier(*vm.Inst) { m.scanIdentifier(false) }
 // scanIdentifier is IDSEARCH. Only Apple's 1.3 compiler reserves OTHERWISE.
 func (m *Machine) scanIdentifier(reserveOtherwise bool) {
 	const otherwiseSymbol = 55
-	text, scanner := m.popAddress(), m.popAddress()
+	source, scanner := m.popAddress(), m.popAddress()
 	cursor := m.word(scanner + scannerCursor)
 	name, length := [nameSize]byte{' ', ' ', ' ', ' ', ' ', ' ', ' ', ' '}, 0
 	for end := cursor + memorySize; cursor < end; cursor++ {
-		c := upper(m.memory.Byte(text + cursor))
+		c := text.Upper(m.memory.Byte(source + cursor))
 		if c != '_' && !isDigit(c) && (c < 'A' || c > 'Z') {
 			break
 		}
@@ -92,10 +93,3 @@ func (m *Machine) scanIdentifier(reserveOtherwise bool) {
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
-
-func upper(c byte) byte {
-	if c >= 'a' && c <= 'z' {
-		return c - 'a' + 'A'
-	}
-	return c
-}

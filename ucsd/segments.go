@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/retrovm/retrovm/vm"
+	"github.com/retrovm/retrovm/vm/ir"
 )
 
 const (
@@ -51,6 +52,14 @@ func (m *Machine) residentWord(segment, field int) int {
 
 func (m *Machine) setResidentWord(segment, field, v int) {
 	m.residency.SetWord(segment*residencySize+field, uint16(v))
+}
+
+func (m *Machine) lowerResidentWord(b *ir.Builder, segment, field int) ir.Value {
+	return b.Load(m.residency, b.Const(segment*residencySize+field), 2)
+}
+
+func (m *Machine) lowerSetUses(b *ir.Builder, segment int, uses ir.Value) {
+	b.Store(m.residency, b.Const(segment*residencySize+residentUses), 2, uses)
 }
 
 // findSegment asks the system for a segment that must exist.

@@ -124,7 +124,7 @@ func (m *Machine) lowerRangeSet(b *ir.Builder, _ *vm.Inst) {
 		for n := max(low, 8*at); n <= high && n < 8*(at+size); n++ {
 			chunk |= 1 << (n - 8*at)
 		}
-		return constantChunk(b, chunk)
+		return b.ConstBits(chunk)
 	}))
 }
 

@@ -92,7 +92,7 @@ func (m *Machine) lowerLoadConstants(b *ir.Builder, in *vm.Inst) {
 		for _, v := range in.Args[len(in.Args)-(at+size)/2:][:size/2] {
 			chunk = chunk<<16 | uint64(uint16(v))
 		}
-		return constantChunk(b, chunk)
+		return b.ConstBits(chunk)
 	}))
 }
 

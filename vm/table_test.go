@@ -86,3 +86,19 @@ func TestTableWith(t *testing.T) {
 		equal(t, "entries", got, want)
 	}
 }
+
+func TestTableFuncIsCalledOnceWhenNeeded(t *testing.T) {
+	calls := 0
+	set := vm.NewTableFunc(func() []vm.Op[any] {
+		calls++
+		return []vm.Op[any]{{Code: 0xFF, Name: "LAST"}, {Code: 0xFE, Span: 2, Name: "BOTH"}}
+	}, vm.AddressUnit(1)).Set()
+	equal(t, "calls before use", calls, 0)
+	var names []string
+	for addr := range 2 {
+		in, _ := set.Decode([]byte{0xFE, 0xFF}, addr)
+		names = append(names, in.Op.Name)
+	}
+	equal(t, "names", names, []string{"BOTH", "LAST"})
+	equal(t, "calls after use", calls, 1)
+}

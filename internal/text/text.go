@@ -17,8 +17,6 @@ import (
 	"golang.org/x/text/transform"
 )
 
-const controlZ = "\x1a"
-
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Decode returns a text file as UTF-8 with LF line ends. It understands a
@@ -29,7 +27,7 @@ func Decode(data []byte) string {
 		// These decoders replace what they cannot read, and never fail.
 		data, _ = enc.NewDecoder().Bytes(data)
 	}
-	data, _, _ = bytes.Cut(bytes.TrimLeft(data, "\uFEFF"), []byte(controlZ))
+	data, _, _ = bytes.Cut(bytes.TrimLeft(data, "\uFEFF"), []byte{ControlZ})
 	return lineEnds.Replace(toUTF8(bytes.TrimRight(data, "\x00")))
 }
 

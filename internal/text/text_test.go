@@ -65,3 +65,14 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestTrimPadding(t *testing.T) {
+	for data, want := range map[string]string{"": "", "\x1a\x00\x1a": "", "\x00a\x1ab\x00\x1a": "\x00a\x1ab"} {
+		if diff := cmp.Diff(want, string(TrimPadding([]byte(data)))); diff != "" {
+			t.Errorf("%q (-want +got):\n%s", data, diff)
+		}
+		if got := IsPadding([]byte(data)); got != (want == "") {
+			t.Errorf("IsPadding(%q) = %t", data, got)
+		}
+	}
+}

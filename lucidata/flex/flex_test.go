@@ -2,9 +2,7 @@ package flex_test
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
-	"log"
 	"slices"
 	"strings"
 	"testing"
@@ -194,15 +192,14 @@ func FuzzOpen(f *testing.F) {
 	})
 }
 
-func Example() {
-	disk, err := flex.Parse(sampleImage())
+func TestDiskHasItsOwnCopy(t *testing.T) {
+	image := sampleImage()
+	disk, err := flex.Parse(image)
 	if err != nil {
-		log.Fatal(err)
+		t.Fatal(err)
 	}
-	text, err := fs.ReadFile(disk, "HELLO.DEM")
-	if err != nil {
-		log.Fatal(err)
+	clear(image)
+	if got, err := fs.ReadFile(disk, "HELLO.DEM"); string(got) != "  HI\n" || err != nil {
+		t.Errorf("after the image was cleared: got %q, %v", got, err)
 	}
-	fmt.Printf("%s #%d: %q\n", disk.Name, disk.Number, text)
-	// Output: WORK #7: "  HI\n"
 }

@@ -5,6 +5,9 @@ import "github.com/retrovm/retrovm/vm/internal/form"
 // Const returns a constant.
 func (b *Builder) Const(n int) Value { return Value{form.Const(int64(n))} }
 
+// ConstBits returns the constant with the given bits, which an int may be too small for.
+func (b *Builder) ConstBits(bits uint64) Value { return Value{form.Const(int64(bits))} }
+
 // Offset returns x+n.
 func (b *Builder) Offset(x Value, n int) Value { return b.Add(x, b.Const(n)) }
 

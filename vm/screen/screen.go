@@ -4,10 +4,11 @@
 package screen
 
 import (
+	"bytes"
 	"slices"
-	"strings"
 	"sync"
 	"unicode"
+	"unicode/utf8"
 )
 
 // An Attr is a set of display attributes.
@@ -174,18 +175,19 @@ func (s *Screen) Picture() Picture {
 // String returns the screen's text without trailing blanks or trailing empty
 // lines. Each line ends in a newline.
 func (s *Screen) String() string {
-	var out strings.Builder
-	for _, row := range s.Picture().Rows {
-		line := make([]rune, len(row))
-		for i, cell := range row {
-			line[i] = cell.Rune
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var out []byte
+	for row := range slices.Chunk(s.cells, max(s.width, 1)) {
+		for _, cell := range row {
+			out = utf8.AppendRune(out, cell.Rune)
 		}
-		out.WriteString(strings.TrimRight(string(line), " ") + "\n")
+		out = append(bytes.TrimRight(out, " "), '\n')
 	}
-	if all := strings.TrimRight(out.String(), "\n"); all != "" {
-		return all + "\n"
+	if out = bytes.TrimRight(out, "\n"); len(out) == 0 {
+		return ""
 	}
-	return ""
+	return string(out) + "\n"
 }
 
 // Changed returns a channel that is closed at the next change. A host takes it

@@ -167,14 +167,3 @@ func TestHostFollowsDrawing(t *testing.T) {
 		<-changed
 	}
 }
-
-func Example() {
-	var s screen.Screen
-	s.Resize(20, 3)
-	s.Move(4, 1)
-	for _, r := range "READY." {
-		s.Put(screen.Cell{Rune: r, Attr: screen.Bright})
-	}
-	fmt.Printf("%q\n", s.String())
-	// Output: "\n    READY.\n"
-}

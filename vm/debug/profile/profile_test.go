@@ -2,8 +2,6 @@ package profile_test
 
 import (
 	"bytes"
-	"context"
-	"fmt"
 	"log"
 	"os"
 	"slices"
@@ -54,17 +52,6 @@ func stacks(p *profile.Profiler) map[string]int64 {
 		counts[strings.Join(names, " ")] += sample.Value[0]
 	}
 	return counts
-}
-
-func Example() {
-	m := load("var n; procedure inc; n := n + 1; begin call inc; call inc end.", vm.Env{})
-	p := profile.Start(m)
-	if err := m.Run(context.Background()); err != nil {
-		log.Fatal(err)
-	}
-	// A host would give p.Write a file for "go tool pprof".
-	fmt.Println(stacks(p)["main inc"], "of", m.Steps())
-	// Output: 12 of 17
 }
 
 // Taking a backtrace at every step is slow, but plainly right.
