@@ -28,7 +28,7 @@ type channelTable struct {
 	open   [printerChannel + 1]*channel
 	latest word // what FALSE stands for
 
-	lastFailure string // not warned of again, should the program keep trying
+	lastWarning string // not given again, should the program keep trying
 }
 
 func (t *channelTable) init(object []byte) {

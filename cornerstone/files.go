@@ -69,6 +69,7 @@ func (m *Machine) openFile(name string, flag int) word {
 		m.warnUnlessMissing(err)
 		return falseWord
 	}
+	m.warnOfMark(file)
 	c := &channel{name: file.Name(), reader: file, size: file.Size, closer: file}
 	if flag != os.O_RDONLY {
 		c.writer = file
@@ -77,12 +78,30 @@ func (m *Machine) openFile(name string, flag int) word {
 	return number
 }
 
+// warnOfMark tells the user of a byte-order mark. It stays, since programs read
+// at offsets and most files are not text.
+func (m *Machine) warnOfMark(file *vm.File) {
+	var head [4]byte
+	n, _ := file.ReadAt(head[:], 0) // the program's own read will report a failure
+	utf8 := bytes.HasPrefix(head[:n], []byte("\uFEFF"))
+	utf16 := n == len(head) && head[0] == 0xFF && head[1] == 0xFE && head[2] != 0 && head[3] == 0
+	if utf8 || utf16 {
+		m.warn(file.Name() + " begins with a byte-order mark, but the program reads bytes; save it in code page 437")
+	}
+}
+
 // warnUnlessMissing tells the user why a file operation failed, since the
 // program learns only that it did.
 func (m *Machine) warnUnlessMissing(err error) {
-	if err != nil && !errors.Is(err, fs.ErrNotExist) && err.Error() != m.channels.lastFailure {
-		m.channels.lastFailure = err.Error()
-		m.cpu.Env().Warn(text.Escape(err.Error()))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		m.warn(err.Error())
+	}
+}
+
+func (m *Machine) warn(message string) {
+	if message != m.channels.lastWarning {
+		m.channels.lastWarning = message
+		m.cpu.Env().Warn(text.Escape(message))
 	}
 }
 

@@ -25,10 +25,20 @@ func (m *Machine) pollKeyboard(*vm.Inst) {
 	}
 	key, _ := m.cpu.In.Next()
 	m.idle.reset()
-	if warning := m.script.see(key); warning != "" && !m.cpu.Env().Interactive {
-		m.cpu.Env().Warn(warning)
+	if m.lineEnds.isFirstCRLF(key) && !m.cpu.Env().Interactive {
+		m.cpu.Env().Warn("the input has CR LF line ends, which the program reads as two keys each; Enter is CR alone")
 	}
 	m.push(word(key))
+}
+
+// A lineEndWatch looks for the line ends that an editor gives a file of keys. The
+// program must get them unchanged, since any byte is a key, so the user is only told.
+type lineEndWatch struct{ afterCR, found bool }
+
+func (w *lineEndWatch) isFirstCRLF(key byte) bool {
+	first := !w.found && w.afterCR && key == '\n'
+	w.afterCR, w.found = key == '\r', w.found || first
+	return first
 }
 
 // pcKeyboard is the [screen.Keymap] of an IBM PC as MME reads it.

@@ -45,7 +45,7 @@ type Machine struct {
 	jumps    jumpPoints
 	display  display
 	idle     idleWatch
-	script   scriptWatch
+	lineEnds lineEndWatch
 	channels channelTable
 	printer  io.Writer
 	scratch  []byte

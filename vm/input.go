@@ -11,6 +11,8 @@ import (
 // maxInputPerInstruction bounds what must be kept to start an instruction again.
 const maxInputPerInstruction = 16 << 20
 
+const byteOrderMark = "\uFEFF"
+
 // Input is the console's input as handlers see it. A method that has to wait
 // may abandon the instruction, which is started again later with all that it
 // had read put back.
@@ -39,8 +41,15 @@ func (in *Input) init(c *Core) {
 	in.ended = in.reader == nil
 }
 
-// Next takes the next byte as it is. It reports false at the end of input.
-func (in *Input) Next() (byte, bool) { return in.take(in.peek()) }
+// Next takes the next byte as it is, even of a byte-order mark, of which the user
+// is warned. It reports false at the end of input.
+func (in *Input) Next() (byte, bool) {
+	c, ok := in.peek()
+	if !in.begun && bytes.HasPrefix(in.buffer[in.next:], []byte(byteOrderMark)) {
+		in.core.env.Warn("the input begins with a byte-order mark, which the program reads as three bytes; save it without one")
+	}
+	return in.take(c, ok)
+}
 
 // peek is like Next, but leaves the byte to be read again.
 func (in *Input) peek() (byte, bool) {
@@ -60,10 +69,9 @@ func (in *Input) NextText() (byte, bool) {
 
 // PeekText is like NextText, but leaves the character to be read again.
 func (in *Input) PeekText() (byte, bool) {
-	const mark = "\uFEFF"
 	c, ok := in.peek()
-	if !in.begun && c == mark[0] && in.await(len(mark)) && bytes.HasPrefix(in.buffer[in.next:], []byte(mark)) {
-		in.next, in.begun = in.next+len(mark), true
+	if !in.begun && c == byteOrderMark[0] && in.await(len(byteOrderMark)) && bytes.HasPrefix(in.buffer[in.next:], []byte(byteOrderMark)) {
+		in.next, in.begun = in.next+len(byteOrderMark), true
 		c, ok = in.peek()
 	}
 	if in.afterCR && c == '\n' {

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/retrovm/retrovm/internal/text"
+	"github.com/retrovm/retrovm/lucidata/flex"
 	"github.com/retrovm/retrovm/vm"
 	"github.com/retrovm/retrovm/vm/asm"
 )
@@ -43,7 +44,9 @@ func readProgram(path string, format *vm.Format) (programFile, error) {
 		err = p.detect()
 		return p, err
 	}
-	p.kind = format.Kind(path, data)
+	if p.kind = format.Kind(path, data); p.kind == vm.ImageFile && flex.IsImage(data) && !p.isImage() {
+		return p, p.flexDiskError()
+	}
 	ext := strings.ToLower(filepath.Ext(path))
 	namedImage := slices.Contains(format.Extensions, ext) || ext != "" && ext == format.CompanionExtension
 	if p.kind == vm.ImageFile && !namedImage && !p.isImage() && isText(data) {
@@ -69,7 +72,8 @@ func (p programFile) foreign() error {
 }
 
 func isText(data []byte) bool {
-	content := text.Decode(data)
+	const head = 64 << 10
+	content := text.Decode(data[:min(len(data), head)])
 	return content != "" && !strings.ContainsFunc(content, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
 }
 

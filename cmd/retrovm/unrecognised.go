@@ -17,7 +17,7 @@ func (p *programFile) detect() (err error) {
 	case err == nil && (p.kind != vm.ImageFile || p.isImage()):
 		return nil
 	case flex.IsImage(p.data):
-		return fmt.Errorf(`%s is a FLEX disk, not a program; "retrovm volume ls" lists its files, and "retrovm volume get" takes one out`, p.path)
+		return p.flexDiskError()
 	case err == nil && isText(p.data):
 		return fmt.Errorf("%s is text, not an image for %s; if it is a source, end its name in %s, or begin it with a .machine directive",
 			p.path, p.format.Name, sourceExtensions())
@@ -27,6 +27,10 @@ func (p *programFile) detect() (err error) {
 		return fmt.Errorf("%w; name its machine with --machine", err)
 	}
 	return fmt.Errorf("%w; name its machine with --machine%s", err, objections(p.data))
+}
+
+func (p programFile) flexDiskError() error {
+	return fmt.Errorf(`%s is a FLEX disk, not a program; "retrovm volume ls" lists its files, and "retrovm volume get" takes one out`, p.path)
 }
 
 // sourceExtensions lists the extensions by which a source is known.

@@ -29,8 +29,12 @@ func TestUnrecognisedFilesGetTheirCause(t *testing.T) {
 		if err := os.WriteFile(path, []byte(tt.content), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		for _, command := range []string{"run", "info", "dis"} {
-			got := runInProcess("", command, path)
+		commands := [][]string{{"run"}, {"info"}, {"dis"}}
+		if tt.content == string(flexDisk) {
+			commands = append(commands, []string{"run", "--machine=ucsd"})
+		}
+		for _, command := range commands {
+			got := runInProcess("", append(command, path)...)
 			for _, words := range tt.want {
 				if got.Status != 1 || !strings.Contains(got.Stderr, words) {
 					t.Errorf("%s %s: got %+v, want status 1 and %q", command, tt.name, got, words)

@@ -13,7 +13,7 @@ func TestKeysFromAnEditorGetAWarning(t *testing.T) {
 	for input, want := range map[string][]string{
 		"a\rb\n\r":        nil,
 		"a\uFEFF":         nil,
-		"\uFEFFa\r\n":     {"the input begins with a byte-order mark"},
+		"\uFEFFa\r":       {"the input begins with a byte-order mark"},
 		"a\r\nb\r\nc\r\n": {"the input has CR LF line ends"},
 	} {
 		var got []string
@@ -33,6 +33,19 @@ func TestKeysFromAnEditorGetAWarning(t *testing.T) {
 		}
 		if string(keys) != input {
 			t.Errorf("the program read %q, want %q", keys, input)
+		}
+	}
+}
+
+func TestFileFromAnEditorGetsAWarning(t *testing.T) {
+	for content, want := range map[string]int{"\uFEFFa": 1, "\xff\xfea\x00": 1, "\xff\xfe\x00\x00": 0, "\xff\xfea": 0, "plain": 0} {
+		files, got := vm.NewFiles(), 0
+		if err := files.WriteFile("F", []byte(content)); err != nil {
+			t.Fatal(err)
+		}
+		twice := opening("F", "0", "PUSH NAME|PUSH0|OPEN 0")
+		if err := load(t, twice, vm.Env{Files: files, Warn: func(string) { got++ }}).Run(t.Context()); err != nil || got != want {
+			t.Errorf("%q: %d warnings and error %v, want %d", content, got, err, want)
 		}
 	}
 }
