@@ -5,7 +5,7 @@ import "fmt"
 // An Arg is an argument of a call by the host: a [Number], [Bytes], [Words] or
 // [Subdevice], or nil for the null pointer.
 type Arg interface {
-	// typ returns the type of the argument, or Pointer if that depends on the driver.
+	// typ returns the type of the argument, or pointerType if that depends on the driver.
 	typ() dataType
 }
 
@@ -17,7 +17,7 @@ type (
 	Bytes []byte
 	// Words is like [Bytes] for an int16 array.
 	Words []uint16
-	// A Subdevice, counted from 0, stands for the struct of that channel or drive.
+	// A Subdevice stands for the struct of a channel or drive, counted from 0.
 	Subdevice int
 )
 

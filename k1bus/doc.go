@@ -12,4 +12,6 @@
 //
 // Time is virtual: an instruction takes one microsecond, and waiting takes no
 // real time, so every run repeats exactly.
+//
+// docs/k1bus.md describes the machine.
 package k1bus

@@ -9,12 +9,12 @@ import (
 
 func isSign(c byte) bool { return c == '+' || c == '-' }
 
-// continuesInteger reports whether c can follow numeral in an integer.
+// continuesInteger reports whether c can follow a numeral that is to be an integer.
 func continuesInteger(numeral []byte, c byte) bool {
 	return isDigit(c) || isSign(c) && len(numeral) == 0
 }
 
-// continuesReal reports whether c can follow numeral in a real.
+// continuesReal reports whether c can follow a numeral that is to be a real.
 func continuesReal(numeral []byte, c byte) bool {
 	switch {
 	case isSign(c):
