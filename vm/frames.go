@@ -91,6 +91,7 @@ func (f *Frames) LowerLeave(b *ir.Builder) (returnAddress ir.Value) {
 	c, frame := &f.config, b.Get(f.Pointer)
 	returnAddress = b.Load(c.Memory, b.Offset(frame, c.ReturnAddress), c.LinkSize)
 	b.Set(f.Pointer, b.Load(c.Memory, b.Offset(frame, c.DynamicLink), c.LinkSize))
+	b.Near(b.Get(f.Pointer), frame)
 	return returnAddress
 }
 

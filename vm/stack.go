@@ -163,6 +163,7 @@ func (s *Stack[W]) PopBytes(n int) []byte {
 
 // An operandStack is a Stack as tools see it, whatever its word.
 type operandStack interface {
+	record.Part[record.Stack]
 	values() []int
 	set(index, value int)
 }

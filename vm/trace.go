@@ -22,6 +22,10 @@ func (t *translator) record(head *slot, rank int, refusals int32) *form.Trace {
 	c, r, epoch := t.core, t.recorder, t.epoch
 	c.recording = head
 	r.Start(rank >= cautiousFrom)
+	if stack := c.operands; c.frames != nil && stack != nil && record.Describe(stack).Memory == record.Describe(c.frames.config.Memory) {
+		b := (*ir.Builder)(r)
+		b.Near(b.Pointer(stack), b.Get(c.frames.Pointer))
+	}
 	s, addr := head, head.Addr
 	lower := func() { c.lower(s, (*ir.Builder)(r)) }
 	for {

@@ -285,7 +285,7 @@ func (g *generator) expression(depth int) int {
 
 // consume adds an action that uses x.
 func (g *generator) consume(x int) {
-	switch r, size := g.IntN(len(machine{}.registers)), g.size(); g.IntN(20) {
+	switch r, size := g.IntN(len(machine{}.registers)), g.size(); g.IntN(21) {
 	case 0, 1, 2, 3, 4:
 		g.push(x)
 	case 5, 6:
@@ -302,6 +302,12 @@ func (g *generator) consume(x int) {
 		g.do(func(_ *machine, t *numbers) { refuse(t[x] != 0) }, func(_ *machine, b *ir.Builder, t *values) { b.Require(t[x]) })
 	case 11:
 		g.bounded(g.narrow(x, true, 16), -9, 200)
+	case 15:
+		near, other := g.get(), g.pointer()
+		if g.coin() {
+			other = x
+		}
+		g.do(func(*machine, *numbers) {}, func(_ *machine, b *ir.Builder, t *values) { b.Near(t[near], t[other]) })
 	case 14:
 		other := g.IntN(len(machine{}.registers))
 		g.do(func(m *machine, _ *numbers) {

@@ -127,5 +127,10 @@ func (b *Builder) RequireRange(v Value, low, high int) {
 // instruction to the next: the length of a set, or the procedure that is called.
 func (b *Builder) Known(v Value) int { return int(b.recorder().Known(v.ref)) }
 
+// Near says that x is likely to be the same distance from y whenever the program
+// comes this way: the top of a frame and its base, say. Addresses from the two
+// then need fewer checks. It is a hint, and costs only time if it is wrong.
+func (b *Builder) Near(x, y Value) { b.recorder().Near(x.ref, y.ref) }
+
 // Decline leaves the instruction to its handler. It does not return.
 func (b *Builder) Decline() { b.recorder().Decline() }

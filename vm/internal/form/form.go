@@ -10,7 +10,7 @@ import "math"
 
 // An ID numbers a value. Value 0 is always zero, and the next are the machine's
 // registers as they were when the trace, or this turn of its loop, began.
-type ID uint16
+type ID uint8
 
 // The layout of the values.
 const (
@@ -18,8 +18,10 @@ const (
 	FirstRegister ID = 1
 	Registers        = 16
 	FirstOp          = FirstRegister + Registers
-	// Values is a power of two, so that a mask can replace a bounds check.
-	Values = 1024
+	// Values is the number of IDs, so that none needs a bounds check.
+	Values = 256
+	// FirstMemory is where an engine may number the memories as values.
+	FirstMemory ID = PC - Memories
 	// PC holds the target of a computed jump, and Spare is for an engine's own use.
 	PC    ID = Values - 2
 	Spare ID = Values - 1
@@ -27,7 +29,7 @@ const (
 
 // Limits on what one machine's traces refer to.
 const (
-	Memories = 32
+	Memories = 16
 	Links    = 1 << 14
 )
 

@@ -20,16 +20,14 @@ var pinned = [...]register{rbx, rbp, rsi, rdi}
 // something else last.
 var allocatable = [...]register{r8, r9, r10, r11, r12, r13, rdx, rdi, rsi, rbp, rbx}
 
-// The address of each memory is a value too, numbered after the trace's own.
-const allValues = form.Values + form.Memories
-
-func memoryBase(a form.Access) form.ID { return form.Values + form.ID(a.Memory) }
+// memoryBase returns the value that is a memory's address.
+func memoryBase(a form.Access) form.ID { return form.FirstMemory + form.ID(a.Memory) }
 
 // home returns the place in the state where a value is kept when no register holds it.
 func home(id form.ID) operand {
 	var s *form.State
-	if id >= form.Values {
-		return indirect(stateRegister, int32(unsafe.Offsetof(s.Memories)+uintptr(id-form.Values)*unsafe.Sizeof(s.Memories[0])))
+	if id >= form.FirstMemory && id < form.PC {
+		return indirect(stateRegister, int32(unsafe.Offsetof(s.Memories)+uintptr(id-form.FirstMemory)*unsafe.Sizeof(s.Memories[0])))
 	}
 	return indirect(stateRegister, int32(unsafe.Offsetof(s.Values)+uintptr(id)*8))
 }
@@ -55,8 +53,8 @@ type allocator struct {
 	at    int // index of the current operation
 	held  assignment
 	// lastUse is 1 + the index of the last operation that needs each value.
-	lastUse [allValues]uint16
-	atHome  [allValues]bool
+	lastUse [form.Values]uint16
+	atHome  [form.Values]bool
 	// varies marks the machine's registers that a loop changes.
 	varies [form.FirstOp]bool
 }
@@ -90,15 +88,15 @@ func exitUses(e *form.Exit, f func(form.ID)) {
 // begin prepares for a trace.
 func (a *allocator) begin(t *form.Trace) {
 	a.trace, a.at, a.held, a.code = t, 0, assignment{}, a.code[:0]
-	a.lastUse, a.atHome, a.varies = [allValues]uint16{}, [allValues]bool{}, [form.FirstOp]bool{}
-	for id := range form.ID(allValues) {
-		a.atHome[id] = id < form.FirstOp || id >= form.Values
+	a.lastUse, a.atHome, a.varies = [form.Values]uint16{}, [form.Values]bool{}, [form.FirstOp]bool{}
+	for id := range form.PC {
+		a.atHome[id] = id < form.FirstOp || id >= form.FirstMemory
 	}
 	for i, r := range pinned {
 		id := form.FirstRegister + form.ID(i)
 		a.held[r], a.atHome[id] = id, false
 	}
-	var inBody [allValues]bool
+	var inBody [form.Values]bool
 	if t.Loops {
 		for _, set := range t.End.Sets {
 			a.varies[set.Register], inBody[set.Register] = true, true

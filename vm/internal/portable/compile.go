@@ -1,4 +1,3 @@
-// Package portable runs the register form in plain Go, on any platform.
 package portable
 
 import (
@@ -7,107 +6,48 @@ import (
 	"github.com/retrovm/retrovm/vm/internal/form"
 )
 
-// maxInstructions bounds the engine's program, at 8 MiB.
-const maxInstructions = 1 << 18
-
-// An Engine is a [form.Engine] that interprets.
-type Engine struct {
-	state   *form.State
-	program []instruction
-	entries []entry   // by link
-	tables  [][]int32 // for computed jumps
-}
-
-// An entry says where a trace starts, and how much fuel it needs.
-type entry struct{ start, steps int32 }
-
-// empty is the entry of a link without a trace: there is never enough fuel for it.
-var empty = entry{steps: 1<<31 - 1}
-
-// An instruction is an operation as the engine's loop likes it. Its operands are
-// x = value a + i and y = value b + j, unless its opcode says otherwise.
-type instruction struct {
-	opcode opcode
-	m      uint8 // a memory, or a second destination
-	to     form.ID
-	a, b   form.ID
-	i, j   int64
-	k, n   int32
-}
-
-// New returns an engine that works on the given state.
-func New(state *form.State) *Engine { return &Engine{state: state} }
-
-// Clear implements [form.Engine].
-func (e *Engine) Clear(link int) {
-	for len(e.entries) <= link {
-		e.entries = append(e.entries, empty)
-	}
-	e.entries[link] = empty
-}
-
-// Reset implements [form.Engine].
-func (e *Engine) Reset() { e.program, e.entries, e.tables = e.program[:0], e.entries[:0], nil }
-
-// Install implements [form.Engine].
-func (e *Engine) Install(link int, t *form.Trace) bool {
-	if len(e.program) > maxInstructions {
-		return false
-	}
-	c := compiler{Engine: e, trace: t, link: link}
-	c.compile()
-	return true
-}
-
-// A compiler appends one trace to the program.
+// A compiler makes chains of bundles of one trace.
 type compiler struct {
 	*Engine
-	trace *form.Trace
-	link  int
-	uses  [form.Values]uint8 // 0, 1 or more
+	trace    *form.Trace
+	uses     [form.Values]uint8 // 0, 1 or more
+	exits    map[*form.Exit]*bundle
+	scalings []scaling
 }
 
-// A detour is a guard whose exit has yet to be placed.
-type detour struct {
-	guard int
-	exit  *form.Exit
+// A chain is bundles that run one after another.
+type chain struct {
+	first, last *bundle
+	used        int // instructions of the last
 }
 
-func (c *compiler) compile() {
+// compile returns the first bundle of the trace at a link.
+func (c *compiler) compile(link int) *bundle {
 	t := c.trace
 	c.countUses()
-	c.entries[c.link] = entry{start: int32(len(c.program)), steps: int32(t.End.Steps)}
-	var detours []detour
-	body := 0
-	for i := range len(t.Ops) + 1 {
-		if i == t.Body {
-			body = len(c.program)
-		}
-		if i == len(t.Ops) {
-			break
-		}
-		op := &t.Ops[i]
-		if i != t.Body && i > 0 && c.fuse(&t.Ops[i-1], op) {
-			continue
-		}
-		if op.Code == form.Guard {
-			detours = append(detours, detour{len(c.program), op.Exit})
-		}
-		c.program = append(c.program, translate(op))
+	c.exits = make(map[*form.Exit]*bundle)
+	var head, body chain
+	c.planScalings()
+	if !t.Loops {
+		c.scale(&body, func(id form.ID) bool { return id < form.FirstOp })
+		c.operations(&body, t.Ops)
+		c.exit(&body, t.End)
+		return body.first
 	}
-	if t.Loops {
-		c.leave(t.End, instruction{opcode: loop, k: int32(body), n: int32(c.link)})
-	} else {
-		c.exit(t.End)
+	varies := func(id form.ID) bool {
+		return slices.ContainsFunc(t.End.Sets, func(set form.Set) bool { return set.Register == id })
 	}
-	placed := make(map[*form.Exit]int32, len(detours))
-	for _, d := range detours {
-		if _, ok := placed[d.exit]; !ok {
-			placed[d.exit] = int32(len(c.program))
-			c.exit(d.exit)
-		}
-		c.program[d.guard].k = placed[d.exit]
+	c.scale(&head, func(id form.ID) bool { return id < form.FirstOp && !varies(id) })
+	c.operations(&head, t.Ops[:t.Body])
+	c.scale(&body, varies)
+	c.operations(&body, t.Ops[t.Body:])
+	c.exit(&body, t.End)
+	body.last.entry = &entry{start: body.first, steps: int64(t.End.Steps), link: link}
+	if head.first == nil {
+		return body.first
 	}
+	head.last.next = body.first
+	return head.first
 }
 
 func (c *compiler) countUses() {
@@ -124,134 +64,66 @@ func (c *compiler) countUses() {
 	c.trace.End.Uses(use)
 }
 
-// fuse makes the last instruction, which stands for previous, cut its result to
-// a 16-bit word, if that is all that op does and nothing else wants the result.
-func (c *compiler) fuse(previous, op *form.Op) bool {
-	if op.A.ID != previous.ID || c.uses[previous.ID] != 1 || !op.B.IsConst() {
-		return false
+// append adds an instruction to the last bundle, or if that has no room to a new one.
+func (c *compiler) append(to *chain, in instruction) {
+	if b := to.last; b != nil && int(in.kind) < len(longer[0]) && longer[b.shape][in.kind] != 0 {
+		b.shape, b.in[to.used] = longer[b.shape][in.kind], in
+		to.used++
+		return
 	}
-	last := &c.program[len(c.program)-1]
-	signed, unsigned := op.Code == form.Extend && op.B.Offset == 16, op.Code == form.And && op.B.Offset == 0xFFFF
-	switch {
-	case last.opcode == add && signed:
-		last.opcode = addInt16
-	case last.opcode == add && unsigned:
-		last.opcode = addUint16
-	case last.opcode == sub && signed:
-		last.opcode = subInt16
-	case last.opcode == sub && unsigned:
-		last.opcode = subUint16
-	default:
-		return false
+	b := &bundle{shape: uint16(in.kind), in: [bundleSize]instruction{in}}
+	if to.last == nil {
+		to.first = b
+	} else {
+		to.last.next = b
 	}
-	last.to, last.i = op.ID, last.i+op.A.Offset
-	return true
+	to.last, to.used = b, 1
+	c.bundles++
 }
 
-// exit appends an exit that leads through a link.
-func (c *compiler) exit(e *form.Exit) {
-	last := instruction{opcode: jump, k: int32(e.Link), n: int32(c.trace.End.Steps - e.Steps)}
-	if !e.Target.IsConst() {
-		table := c.trace.Table
-		k := slices.IndexFunc(c.tables, func(t []int32) bool { return &t[0] == &table[0] })
-		if k < 0 {
-			k, c.tables = len(c.tables), append(c.tables, table)
+func (c *compiler) operations(to *chain, ops []form.Op) {
+	for i := range ops {
+		op := &ops[i]
+		in := c.translate(to, op)
+		if op.Exit != nil {
+			if c.exits[op.Exit] == nil {
+				var exit chain
+				c.exit(&exit, op.Exit)
+				c.exits[op.Exit] = exit.first
+			}
+			in.exit = c.exits[op.Exit]
 		}
-		last.opcode, last.k = jumpComputed, int32(k)
+		if i == 0 || c.uses[ops[i-1].ID] != 1 || !to.last.in[to.used-1].absorb(in) {
+			c.append(to, in)
+		}
+		c.scale(to, func(id form.ID) bool { return id == op.ID })
 	}
-	c.leave(e, last)
 }
 
-// leave appends an exit's stores and sets, and then last, which itself makes up
-// to two of the sets.
-func (c *compiler) leave(e *form.Exit, last instruction) {
+// exit appends an exit's stores and sets, and the jump that makes the last two sets.
+func (c *compiler) exit(to *chain, e *form.Exit) {
 	for i := range e.Stores {
-		c.program = append(c.program, translate(&e.Stores[i]))
+		c.append(to, c.translate(to, &e.Stores[i]))
 	}
 	var moves []form.Move[form.ID]
+	last := instruction{kind: jump, n: int64(c.trace.End.Steps - e.Steps)}
+	if len(e.Sets) > 0 {
+		last.kind = setAndJump
+	}
 	if !e.Target.IsConst() {
+		last.kind = jumpComputed
 		moves = append(moves, form.Move[form.ID]{To: form.PC, From: e.Target.ID, Offset: e.Target.Offset})
 	}
 	for _, set := range e.Sets {
 		moves = append(moves, form.Move[form.ID]{To: set.Register, From: set.Value.ID, Offset: set.Value.Offset})
 	}
-	var pairs []instruction
-	for _, m := range form.Order(moves, form.Spare) {
-		if n := len(pairs) - 1; n >= 0 && pairs[n].m == 0 && m.To < form.FirstOp {
-			pairs[n].m, pairs[n].b, pairs[n].j = uint8(m.To), m.From, m.Offset
-		} else {
-			pairs = append(pairs, instruction{opcode: move, to: m.To, a: m.From, i: m.Offset})
-		}
+	for moves = form.Order(moves, form.Spare); len(moves) > 2; moves = moves[1:] {
+		c.append(to, instruction{kind: linear, to: moves[0].To, b: moves[0].From, i: moves[0].Offset, j: -1})
 	}
-	if len(pairs) == 0 {
-		pairs = append(pairs, instruction{}) // copies zero to zero
-	}
-	final := &pairs[len(pairs)-1]
-	final.opcode, final.k, final.n = last.opcode, last.k, last.n
-	c.program = append(c.program, pairs...)
-}
-
-var arithmetic = [...]opcode{
-	form.Add: add, form.Sub: sub, form.Mul: mul, form.Div: div, form.Rem: rem, form.And: and, form.Or: or,
-	form.Xor: xor, form.Shl: shl, form.Shr: shr, form.Sar: sar, form.Extend: extend,
-	form.AddFloat: addFloat, form.SubFloat: subFloat, form.MulFloat: mulFloat, form.DivFloat: divFloat, form.ToFloat: toFloat,
-}
-
-// translate returns the instruction for an operation.
-func translate(op *form.Op) instruction {
-	in := instruction{to: op.ID, a: op.A.ID, i: op.A.Offset, b: op.B.ID, j: op.B.Offset}
-	switch op.Code {
-	case form.Test, form.Guard:
-		in.opcode, in.k, in.n = guard, op.Yes, op.No
-		if op.Code == form.Test {
-			in.opcode = test
-		}
-		// Being outside a range is being inside the one that wraps around from its end.
-		low, high := op.Cond.Low, op.Cond.High
-		if op.Cond.Outside {
-			low, high = high+1, low-1
-		}
-		in.a, in.b, in.i, in.j = op.Cond.A, op.Cond.B, -low, high-low
-	case form.Load, form.Store:
-		a := op.Access
-		in.opcode, in.m, in.k, in.n = accessOpcode(op.Code, a), a.Memory, 1<<a.Shift, int32(a.Size)
-		in.i <<= a.Shift
-	default:
-		if in.opcode = arithmetic[op.Code]; op.Code == form.Extend && op.B.Offset == 16 {
-			in.opcode, in.j = addInt16, 0
-		}
-	}
-	return in
-}
-
-func accessOpcode(code form.Code, a form.Access) opcode {
-	either := func(little, big opcode) opcode {
-		if a.BigEndian {
-			return big
-		}
-		return little
-	}
-	switch store := code == form.Store; {
-	case store && a.Size == 1:
-		return store8
-	case store && a.Size == 2:
-		return either(store16, store16Big)
-	case store && a.Size == 4:
-		return either(store32, store32Big)
-	case store:
-		return either(storeAny, storeAnyBig)
-	case a.Size == 1 && a.Signed:
-		return loadInt8
-	case a.Size == 1:
-		return loadUint8
-	case a.Size == 2 && a.Signed:
-		return either(loadInt16, loadInt16Big)
-	case a.Size == 2:
-		return either(loadUint16, loadUint16Big)
-	case a.Size == 4 && a.Signed:
-		return either(loadInt32, loadInt32Big)
-	case a.Size == 4:
-		return either(loadUint32, loadUint32Big)
-	}
-	return either(loadAny, loadAnyBig)
+	moves = append(moves, form.Move[form.ID]{To: form.Spare}, form.Move[form.ID]{To: form.Spare})
+	last.to, last.a, last.i = moves[0].To, moves[0].From, moves[0].Offset
+	last.also, last.b, last.j = moves[1].To, moves[1].From, moves[1].Offset
+	c.append(to, last)
+	table := c.trace.Table
+	to.last.entry, to.last.table = c.entries[e.Link], &table
 }

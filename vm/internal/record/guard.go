@@ -15,6 +15,10 @@ type fact struct {
 	check form.ID
 	// addresses says that the value has been the base of an address.
 	addresses bool
+	// near is a value from which this one is likely to keep its distance, and same
+	// is what it equals once a guard says so. Either may be Zero.
+	near form.ID
+	same form.Ref
 }
 
 // A pair holds the fact about a-b, where a > b > Zero.

@@ -77,6 +77,7 @@ func (r *Recorder) locate(m *Memory, addr form.Ref, size int) form.Ref {
 	if size < 1 || size > 8 {
 		panic("ir: a value has 1 to 8 bytes")
 	}
+	addr = r.anchor(addr)
 	cells := int64(len(*m.Data) >> m.Shift)
 	if m.Wrap && uint64(r.Sample(addr)) >= uint64(cells) {
 		addr = r.Binary(form.And, addr, form.Const(cells-1))

@@ -142,7 +142,7 @@ func (r *Recorder) exit(s *snapshot, target form.Ref, failed *form.Cond) *form.E
 		}
 	}
 	for i, v := range &s.registers {
-		if id := form.FirstRegister + form.ID(i); v != (form.Ref{ID: id}) {
+		if id := form.FirstRegister + form.ID(i); r.simplify(v) != r.simplify(form.Ref{ID: id}) {
 			e.Sets = append(e.Sets, form.Set{Register: id, Value: resolve(v)})
 		}
 	}
@@ -186,7 +186,7 @@ func (r *Recorder) JumpIf(v form.Ref, target int) {
 
 // emit appends an operation.
 func (r *Recorder) emit(op form.Op, values form.Range, sample int64) form.Ref {
-	if op.ID = form.ID(len(r.nodes)); op.ID >= form.PC {
+	if op.ID = form.ID(len(r.nodes)); op.ID >= form.FirstMemory {
 		r.Decline()
 	}
 	r.nodes = append(r.nodes, node{Op: op, fact: fact{Range: values}, sample: sample})

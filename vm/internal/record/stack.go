@@ -38,7 +38,7 @@ func (r *Recorder) Peek(s *Stack, depth int) form.Ref {
 
 // SetPointer moves the stack pointer. Words that this adds to a private stack are zero.
 func (r *Recorder) SetPointer(s *Stack, pointer form.Ref) {
-	if s.Private {
+	if pointer = r.anchor(pointer); s.Private {
 		high, low := pointer, r.Get(s.Register)
 		if s.Step < 0 {
 			high, low = low, high
@@ -63,7 +63,7 @@ func (r *Recorder) pushZeros(s *Stack, bytes int64) {
 
 // resize adds n bytes to the stack, or removes -n, and returns their address.
 func (r *Recorder) resize(s *Stack, n int) form.Ref {
-	old, cells := r.Get(s.Register), int64(n)>>s.Memory.Shift
+	old, cells := r.anchor(r.Get(s.Register)), int64(n)>>s.Memory.Shift
 	if s.Step < 0 {
 		cells = -cells
 	}

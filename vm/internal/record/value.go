@@ -26,6 +26,9 @@ func (r *Recorder) Binary(code form.Code, a, b form.Ref) form.Ref {
 	if v, ok := r.fold(code, a, b); ok {
 		return v
 	}
+	if a == b && code == form.Xor {
+		return form.Const(0)
+	}
 	if b.IsConst() && code < form.Extend {
 		if v, ok := r.reduce(code, a, b.Offset); ok {
 			return v
@@ -160,7 +163,7 @@ func (r *Recorder) Signed(v form.Ref, width int) form.Ref {
 // narrow looks for a value in the wanted range with the same low bits as v.
 // Addresses seldom wrap, and stay comparable if a guard says that they do not.
 func (r *Recorder) narrow(v form.Ref, width int, want form.Range) (form.Ref, bool) {
-	inner := r.lowBits(v, width)
+	inner := r.simplify(r.lowBits(v, width))
 	for _, v := range [...]form.Ref{inner, v} {
 		if contains(want, r.rangeOf(v)) {
 			return v, true
@@ -195,6 +198,9 @@ func (r *Recorder) Select(v, a, b form.Ref) form.Ref {
 // simplify returns v as a constant if it is known to be one.
 func (r *Recorder) simplify(v form.Ref) form.Ref {
 	n := &r.nodes[v.ID]
+	if n.same.ID != form.Zero && small(n.same.Offset+v.Offset) {
+		return r.simplify(form.Ref{ID: n.same.ID, Offset: n.same.Offset + v.Offset})
+	}
 	if n.Low == n.High {
 		return form.Const(n.Low + v.Offset)
 	}
