@@ -113,6 +113,9 @@ func (c *Core) protect(limit, start int64, single bool) (err error) {
 		}
 	}()
 	for {
+		if c.watchHit && !single && c.ended == nil {
+			return ErrWatchpoint // before an alarm can switch to another process
+		}
 		if c.steps >= c.alarm && c.ended == nil {
 			c.ring()
 		}
@@ -120,13 +123,8 @@ func (c *Core) protect(limit, start int64, single bool) (err error) {
 			return c.ended
 		}
 		s := c.fetch()
-		if !single {
-			if c.watchHit {
-				return ErrWatchpoint
-			}
-			if s.breakpoint && c.steps > start {
-				return ErrBreakpoint
-			}
+		if s.breakpoint && !single && c.steps > start {
+			return ErrBreakpoint
 		}
 		if c.steps >= limit || c.steps > start && c.cancelled.Load() {
 			return nil

@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"cmp"
+
 	"github.com/retrovm/retrovm/vm/internal/form"
 	"github.com/retrovm/retrovm/vm/internal/record"
 	"github.com/retrovm/retrovm/vm/ir"
@@ -19,9 +21,22 @@ const (
 // record returns the trace of what the machine is about to do, from head on, or
 // nil. It is the alternative of the given rank, and follows so many refusals.
 func (t *translator) record(head *slot, rank int, refusals int32) *form.Trace {
+	t.recorder.Start(rank >= cautiousFrom)
+	epoch := t.epoch
+	trace := t.follow(head, refusals)
+	if trace != nil && trace.Turn != nil && t.recorder.Carry(trace) {
+		trace = cmp.Or(t.follow(head, refusals), trace)
+	}
+	if t.epoch != epoch {
+		return nil
+	}
+	return trace
+}
+
+// follow gives the recorder the instructions from head on, and returns its trace.
+func (t *translator) follow(head *slot, refusals int32) *form.Trace {
 	c, r, epoch := t.core, t.recorder, t.epoch
 	c.recording = head
-	r.Start(rank >= cautiousFrom)
 	if stack := c.operands; c.frames != nil && stack != nil && record.Describe(stack).Memory == record.Describe(c.frames.config.Memory) {
 		b := (*ir.Builder)(r)
 		b.Near(b.Pointer(stack), b.Get(c.frames.Pointer))
@@ -50,10 +65,10 @@ func (t *translator) record(head *slot, rank int, refusals int32) *form.Trace {
 			break
 		}
 	}
-	if r.Steps() == 0 || t.epoch != epoch {
+	if r.Steps() == 0 {
 		return nil
 	}
-	return r.Finish(head.Addr, addr, addr == head.Addr)
+	return r.Finish(head.Addr, addr)
 }
 
 // frame returns the frame pointer at the point that the recorder has reached.

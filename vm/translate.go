@@ -28,7 +28,8 @@ type translator struct {
 	recorder *record.Recorder
 	links    []link
 	// epoch counts the times that all traces were dropped.
-	epoch int
+	epoch     int
+	installed int // traces since then
 }
 
 // A link is a place where a trace starts, or might. Traces lead to one another
@@ -188,11 +189,15 @@ func (t *translator) translate(s *slot, id int, refusals int32) (int, bool) {
 	}
 	trace.Table = t.core.code.links
 	if !t.engine.Install(id, trace) {
+		if t.installed == 0 { // not for lack of room: the system has turned against native code
+			t.engine = portable.New(&t.core.state)
+		}
 		t.reset()
 		return 0, false
 	}
+	t.installed++
 	l := &t.links[id]
-	l.slot, l.steps, l.loops = s, trace.End.Steps, trace.Loops
+	l.slot, l.steps, l.loops = s, trace.End.Steps, trace.Turn != nil
 	s.head, s.link = true, t.linkTo(s.Addr)
 	return id, true
 }
@@ -251,7 +256,7 @@ func (t *translator) reset() {
 		code.links, code.assumed = nil, nil
 	}
 	t.epoch++
-	t.links = t.links[:0]
+	t.links, t.installed = t.links[:0], 0
 	t.engine.Reset()
 	t.recorder.Reset()
 	t.newLink(0, 0)

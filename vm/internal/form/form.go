@@ -6,7 +6,10 @@
 // every operation that could, and a guard that does not hold takes an [Exit].
 package form
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // An ID numbers a value. Value 0 is always zero, and the next are the machine's
 // registers as they were when the trace, or this turn of its loop, began.
@@ -214,10 +217,15 @@ type Exit struct {
 	Link int
 }
 
-// A Set gives a register a new value. Those of an exit happen at once.
+// A Set gives a register, or a carried value, a new value. Those of an exit happen at once.
 type Set struct {
 	Register ID
 	Value    Ref
+}
+
+// Changes reports whether the exit sets a value.
+func (e *Exit) Changes(id ID) bool {
+	return slices.ContainsFunc(e.Sets, func(set Set) bool { return set.Register == id })
 }
 
 // Uses calls f for each value that the exit reads.
@@ -237,10 +245,11 @@ func (e *Exit) Uses(f func(ID)) {
 type Trace struct {
 	Ops []Op
 	End *Exit // taken after the last operation
-	// Loops says that End leads back to Ops[Body]. What lies before is the same on
-	// every turn.
-	Loops bool
-	Body  int
+	// Turn, if the trace is a loop, takes the place of End while there is fuel for
+	// another turn, and leads back to Ops[Body]. Besides registers, it may set values
+	// that are defined before the body, to carry variables from turn to turn.
+	Turn *Exit
+	Body int
 	// Table gives the link for each guest address, or 0. It outlives the trace.
 	Table []int32
 }

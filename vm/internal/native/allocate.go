@@ -55,8 +55,8 @@ type allocator struct {
 	// lastUse is 1 + the index of the last operation that needs each value.
 	lastUse [form.Values]uint16
 	atHome  [form.Values]bool
-	// varies marks the machine's registers that a loop changes.
-	varies [form.FirstOp]bool
+	// varies marks the values that a turn of a loop sets for the next.
+	varies [form.Values]bool
 }
 
 // operands returns the values that an operation needs in registers. Any may be Zero.
@@ -74,12 +74,8 @@ func exitUses(e *form.Exit, f func(form.ID)) {
 	for i := range e.Stores {
 		f(memoryBase(e.Stores[i].Access))
 	}
-	var set [form.FirstOp]bool
-	for _, s := range e.Sets {
-		set[s.Register] = true
-	}
 	for i := range pinned {
-		if id := form.FirstRegister + form.ID(i); !set[id] {
+		if id := form.FirstRegister + form.ID(i); !e.Changes(id) {
 			f(id)
 		}
 	}
@@ -88,7 +84,7 @@ func exitUses(e *form.Exit, f func(form.ID)) {
 // begin prepares for a trace.
 func (a *allocator) begin(t *form.Trace) {
 	a.trace, a.at, a.held, a.code = t, 0, assignment{}, a.code[:0]
-	a.lastUse, a.atHome, a.varies = [form.Values]uint16{}, [form.Values]bool{}, [form.FirstOp]bool{}
+	a.lastUse, a.atHome, a.varies = [form.Values]uint16{}, [form.Values]bool{}, [form.Values]bool{}
 	for id := range form.PC {
 		a.atHome[id] = id < form.FirstOp || id >= form.FirstMemory
 	}
@@ -97,8 +93,8 @@ func (a *allocator) begin(t *form.Trace) {
 		a.held[r], a.atHome[id] = id, false
 	}
 	var inBody [form.Values]bool
-	if t.Loops {
-		for _, set := range t.End.Sets {
+	if t.Turn != nil {
+		for _, set := range t.Turn.Sets {
 			a.varies[set.Register], inBody[set.Register] = true, true
 		}
 		for i := range t.Ops[t.Body:] {
@@ -108,7 +104,7 @@ func (a *allocator) begin(t *form.Trace) {
 	at, end := 0, len(t.Ops)+1
 	use := func(id form.ID) {
 		last := at + 1
-		if t.Loops && at >= t.Body && !inBody[id] {
+		if t.Turn != nil && at >= t.Body && !inBody[id] {
 			last = end // the next turn needs it again
 		}
 		a.lastUse[id] = max(a.lastUse[id], uint16(last))
@@ -122,6 +118,9 @@ func (a *allocator) begin(t *form.Trace) {
 		}
 	}
 	exitUses(t.End, use)
+	if t.Turn != nil {
+		exitUses(t.Turn, use)
+	}
 }
 
 // use brings the current operation's operands into registers, where it has room.
@@ -195,7 +194,7 @@ func (a *allocator) nextUse(id form.ID) int {
 			return i - a.at
 		}
 	}
-	for i := t.Body; t.Loops && i < a.at; i++ {
+	for i := t.Body; t.Turn != nil && i < a.at; i++ {
 		if needs(i) {
 			return len(t.Ops) - a.at + i - t.Body
 		}
@@ -216,13 +215,16 @@ func (a *allocator) enterLoop() {
 		return n
 	}
 	for _, r := range allocatable {
-		if id := a.held[r]; id != form.Zero && free() < wanted+2 && a.nextUse(id) == 2*form.Values && (id >= form.FirstOp || !a.varies[id]) {
+		if id := a.held[r]; id != form.Zero && free() < wanted+2 && a.nextUse(id) == 2*form.Values && !a.varies[id] {
 			a.evict(r)
 		}
 	}
+	for _, id := range a.held {
+		a.atHome[id] = a.atHome[id] && !a.varies[id]
+	}
 	for i := a.trace.Body; i < len(a.trace.Ops); i++ {
 		for _, id := range operands(&a.trace.Ops[i]) {
-			if id != form.Zero && free() > wanted && a.atHome[id] && a.held.find(id).memory && (id >= form.FirstOp || !a.varies[id]) {
+			if id != form.Zero && free() > wanted && a.atHome[id] && a.held.find(id).memory && !a.varies[id] {
 				r := a.take()
 				a.move(r, home(id))
 				a.held[r] = id

@@ -31,20 +31,15 @@ func (c *compiler) compile(t *form.Trace, link, links int) []byte {
 	starved := len(c.code)
 
 	c.run(t.Body)
-	if t.Loops {
+	if t.Turn != nil {
 		c.enterLoop()
 	}
 	top, atTop := len(c.code), c.held
 	c.run(len(t.Ops))
-	if t.Loops {
-		c.turn(&atTop)
-		c.aluConst(sub, direct(fuelRegister), steps)
-		c.jumpIf(negative.not(), top)
-		c.held = atTop
-		c.settle(&form.Exit{})
-	} else {
-		c.exit(t.End)
+	if t.Turn != nil {
+		c.turn(top, &atTop)
 	}
+	c.exit(t.End)
 
 	c.aim(starved)
 	c.aluConst(add, direct(fuelRegister), steps)
@@ -82,22 +77,29 @@ func (c *compiler) run(end int) {
 	}
 }
 
-// turn ends a turn of a loop, with every value where the next turn expects it.
-func (c *compiler) turn(atTop *assignment) {
-	end := c.trace.End
-	for i := range end.Stores {
-		c.storeValue(&end.Stores[i])
+// turn goes round a loop again if there is fuel, with every value where the
+// next turn expects it.
+func (c *compiler) turn(top int, atTop *assignment) {
+	turn := c.trace.Turn
+	c.aluConst(sub, direct(fuelRegister), int32(turn.Steps))
+	c.jumpIf(negative, 0)
+	starved := len(c.code)
+	for i := range turn.Stores {
+		c.storeValue(&turn.Stores[i])
 	}
 	var moves []form.Move[operand]
-	for _, set := range end.Sets {
+	for _, set := range turn.Sets {
 		moves = append(moves, c.moveOf(atTop.find(set.Register), set.Value))
 	}
 	for r, id := range atTop {
-		if id != form.Zero && (id >= form.FirstOp || !c.varies[id]) {
+		if id != form.Zero && !c.varies[id] {
 			moves = append(moves, c.moveOf(direct(register(r)), form.Ref{ID: id}))
 		}
 	}
 	c.moveAll(moves)
+	c.jump(top)
+	c.aim(starved)
+	c.aluConst(add, direct(fuelRegister), int32(turn.Steps))
 }
 
 // exit leaves the trace through a link.

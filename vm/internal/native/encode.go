@@ -274,7 +274,12 @@ func (e *encoder) moveIf(c condition, to register, from operand) {
 	e.instruction(8, 0x0F40|uint16(c), to, from)
 }
 
-// jumpIf jumps to an offset from the start of the code.
+// jump jumps to an offset from the start of the code.
+func (e *encoder) jump(target int) {
+	e.bytes(0xE9)
+	e.relative(target)
+}
+
 func (e *encoder) jumpIf(c condition, target int) {
 	e.bytes(0x0F, 0x80|byte(c))
 	e.relative(target)

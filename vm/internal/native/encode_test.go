@@ -69,6 +69,7 @@ func TestInstructions(t *testing.T) {
 		{"movd xmm0, r9d; cvtsi2ss xmm0, r9d; movd ebx, xmm0", func(e *encoder) { e.float(convert, rbx, r9, r9) }},
 		{"cmovl r8, rax", func(e *encoder) { e.moveIf(less, r8, direct(rax)) }},
 		{"cmovnle r8, rax", func(e *encoder) { e.moveIf(greater, r8, direct(rax)) }},
+		{"jmp .+0x1b", func(e *encoder) { e.jump(0x20) }},
 		{"jnbe .-0x6", func(e *encoder) { e.jumpIf(belowEqual.not(), 0) }},
 		{"jz .+0x1; ret", func(e *encoder) { e.jumpIf(equal, 0); e.ret(); e.aim(6) }},
 		{"jmp qword ptr [rcx+8*rax]", func(e *encoder) { e.jumpVia(indexed(rcx, rax, 3, 0)) }},

@@ -27,6 +27,7 @@ type engine struct {
 	state    *form.State
 	mapping  []byte
 	used     int // offset in the mapping of the next trace
+	refused  bool
 	tables   map[*int32]bool
 	compiler compiler
 }
@@ -103,7 +104,11 @@ func (e *engine) point(link, to int) {
 
 func (e *engine) Install(link int, t *form.Trace) bool {
 	code := e.compiler.compile(t, link, -e.used)
-	if e.used+len(code) > len(e.mapping) || write(e.mapping, e.used, code) != nil {
+	if e.refused || e.used+len(code) > len(e.mapping) {
+		return false
+	}
+	// After a failure some page may not be executable, so nothing may run again.
+	if e.refused = write(e.mapping, e.used, code) != nil; e.refused {
 		return false
 	}
 	e.tables[&t.Table[0]] = true

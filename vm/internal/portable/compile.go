@@ -1,10 +1,6 @@
 package portable
 
-import (
-	"slices"
-
-	"github.com/retrovm/retrovm/vm/internal/form"
-)
+import "github.com/retrovm/retrovm/vm/internal/form"
 
 // A compiler makes chains of bundles of one trace.
 type compiler struct {
@@ -21,28 +17,24 @@ type chain struct {
 	used        int // instructions of the last
 }
 
-// compile returns the first bundle of the trace at a link.
-func (c *compiler) compile(link int) *bundle {
+// compile returns the first bundle of the trace.
+func (c *compiler) compile() *bundle {
 	t := c.trace
 	c.countUses()
 	c.exits = make(map[*form.Exit]*bundle)
 	var head, body chain
 	c.planScalings()
-	if !t.Loops {
+	if t.Turn == nil {
 		c.scale(&body, func(id form.ID) bool { return id < form.FirstOp })
 		c.operations(&body, t.Ops)
 		c.exit(&body, t.End)
 		return body.first
 	}
-	varies := func(id form.ID) bool {
-		return slices.ContainsFunc(t.End.Sets, func(set form.Set) bool { return set.Register == id })
-	}
-	c.scale(&head, func(id form.ID) bool { return id < form.FirstOp && !varies(id) })
+	c.scale(&head, func(id form.ID) bool { return id < form.FirstOp && !t.Turn.Changes(id) })
 	c.operations(&head, t.Ops[:t.Body])
-	c.scale(&body, varies)
+	c.scale(&body, t.Turn.Changes)
 	c.operations(&body, t.Ops[t.Body:])
-	c.exit(&body, t.End)
-	body.last.entry = &entry{start: body.first, steps: int64(t.End.Steps), link: link}
+	c.turn(&body)
 	if head.first == nil {
 		return body.first
 	}
@@ -62,6 +54,9 @@ func (c *compiler) countUses() {
 		}
 	}
 	c.trace.End.Uses(use)
+	if c.trace.Turn != nil {
+		c.trace.Turn.Uses(use)
+	}
 }
 
 // append adds an instruction to the last bundle, or if that has no room to a new one.
@@ -86,12 +81,7 @@ func (c *compiler) operations(to *chain, ops []form.Op) {
 		op := &ops[i]
 		in := c.translate(to, op)
 		if op.Exit != nil {
-			if c.exits[op.Exit] == nil {
-				var exit chain
-				c.exit(&exit, op.Exit)
-				c.exits[op.Exit] = exit.first
-			}
-			in.exit = c.exits[op.Exit]
+			in.exit = c.detour(op.Exit)
 		}
 		if i == 0 || c.uses[ops[i-1].ID] != 1 || !to.last.in[to.used-1].absorb(in) {
 			c.append(to, in)
@@ -100,30 +90,75 @@ func (c *compiler) operations(to *chain, ops []form.Op) {
 	}
 }
 
+// detour returns the first bundle of an exit that is off the straight path.
+func (c *compiler) detour(e *form.Exit) *bundle {
+	if c.exits[e] == nil {
+		var exit chain
+		c.exit(&exit, e)
+		c.exits[e] = exit.first
+	}
+	return c.exits[e]
+}
+
 // exit appends an exit's stores and sets, and the jump that makes the last two sets.
 func (c *compiler) exit(to *chain, e *form.Exit) {
-	for i := range e.Stores {
-		c.append(to, c.translate(to, &e.Stores[i]))
-	}
-	var moves []form.Move[form.ID]
-	last := instruction{kind: jump, n: int64(c.trace.End.Steps - e.Steps)}
-	if len(e.Sets) > 0 {
-		last.kind = setAndJump
-	}
-	if !e.Target.IsConst() {
+	c.stores(to, e)
+	moves := movesOf(e)
+	split := max(len(moves)-2, 0)
+	c.moves(to, moves[:split])
+	last := withMoves(jump, moves[split:])
+	if last.n = int64(c.trace.End.Steps - e.Steps); !e.Target.IsConst() {
 		last.kind = jumpComputed
-		moves = append(moves, form.Move[form.ID]{To: form.PC, From: e.Target.ID, Offset: e.Target.Offset})
 	}
-	for _, set := range e.Sets {
-		moves = append(moves, form.Move[form.ID]{To: set.Register, From: set.Value.ID, Offset: set.Value.Offset})
-	}
-	for moves = form.Order(moves, form.Spare); len(moves) > 2; moves = moves[1:] {
-		c.append(to, instruction{kind: linear, to: moves[0].To, b: moves[0].From, i: moves[0].Offset, j: -1})
-	}
-	moves = append(moves, form.Move[form.ID]{To: form.Spare}, form.Move[form.ID]{To: form.Spare})
-	last.to, last.a, last.i = moves[0].To, moves[0].From, moves[0].Offset
-	last.also, last.b, last.j = moves[1].To, moves[1].From, moves[1].Offset
 	c.append(to, last)
 	table := c.trace.Table
 	to.last.entry, to.last.table = c.entries[e.Link], &table
+}
+
+// turn closes the body of a loop. The turn itself makes the first two sets, since
+// none may be made before it is known that there is fuel.
+func (c *compiler) turn(body *chain) {
+	e := c.trace.Turn
+	c.stores(body, e)
+	moves := movesOf(e)
+	split := min(len(moves), 2)
+	in := withMoves(turn, moves[:split])
+	in.n, in.exit = int64(e.Steps), c.detour(c.trace.End)
+	c.append(body, in)
+	c.moves(body, moves[split:])
+	body.last.next = body.first
+}
+
+func (c *compiler) stores(to *chain, e *form.Exit) {
+	for i := range e.Stores {
+		c.append(to, c.translate(to, &e.Stores[i]))
+	}
+}
+
+type move = form.Move[form.ID]
+
+// movesOf returns an exit's sets in an order in which they can be made.
+func movesOf(e *form.Exit) []move {
+	var moves []move
+	if !e.Target.IsConst() {
+		moves = append(moves, move{To: form.PC, From: e.Target.ID, Offset: e.Target.Offset})
+	}
+	for _, set := range e.Sets {
+		moves = append(moves, move{To: set.Register, From: set.Value.ID, Offset: set.Value.Offset})
+	}
+	return form.Order(moves, form.Spare)
+}
+
+func (c *compiler) moves(to *chain, moves []move) {
+	for _, m := range moves {
+		c.append(to, sum(m.To, form.Ref{}, 0, form.Ref{ID: m.From, Offset: m.Offset}))
+	}
+}
+
+// withMoves returns an instruction that makes up to two moves. A move that it
+// does not need goes to a value that nothing reads, so that nothing waits for it.
+func withMoves(k kind, moves []move) instruction {
+	m := [2]move{{To: form.FirstMemory}, {To: form.FirstMemory}}
+	copy(m[:], moves)
+	return instruction{kind: k, to: m[0].To, a: m[0].From, i: m[0].Offset, also: m[1].To, b: m[1].From, j: m[1].Offset}
 }

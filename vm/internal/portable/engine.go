@@ -65,6 +65,6 @@ func (e *Engine) Install(link int, t *form.Trace) bool {
 		return false
 	}
 	c := compiler{Engine: e, trace: t}
-	*e.entries[link] = entry{start: c.compile(link), steps: int64(t.End.Steps), link: link}
+	*e.entries[link] = entry{start: c.compile(), steps: int64(t.End.Steps), link: link}
 	return true
 }

@@ -25,7 +25,7 @@ const (
 	load2Big     kind = 8
 	store2Big    kind = 9
 	jump         kind = 10
-	setAndJump   kind = 11
+	turn         kind = 11
 	jumpComputed kind = 12
 	test         kind = 13
 	mul          kind = 14
@@ -68,92 +68,92 @@ const (
 
 // longer gives the shape of a bundle with one more instruction, or 0 if there is none.
 var longer = [818][12]uint16{
-	0:   {guard: 50, linear: 51, load1: 52, store1: 53, load2: 54, store2: 55, load4: 56, store4: 57, load2Big: 58, store2Big: 59, jump: 60, setAndJump: 61},
-	1:   {guard: 62, linear: 63, load1: 64, store1: 65, load2: 66, store2: 67, load4: 68, store4: 69, load2Big: 70, store2Big: 71, jump: 72, setAndJump: 73},
-	2:   {guard: 74, linear: 75, load1: 76, store1: 77, load2: 78, store2: 79, load2Big: 80, store2Big: 81, jump: 82, setAndJump: 83},
-	3:   {guard: 84, linear: 85, load1: 86, store1: 87, load2: 88, store2: 89, load2Big: 90, store2Big: 91, jump: 92, setAndJump: 93},
-	4:   {guard: 94, linear: 95, load1: 96, store1: 97, load2: 98, store2: 99, load4: 100, store4: 101, jump: 102, setAndJump: 103},
-	5:   {guard: 104, linear: 105, load1: 106, store1: 107, load2: 108, store2: 109, load4: 110, store4: 111, jump: 112, setAndJump: 113},
-	6:   {guard: 114, linear: 115, load2: 116, store2: 117, load4: 118, store4: 119, jump: 120, setAndJump: 121},
-	7:   {guard: 122, linear: 123, load2: 124, store2: 125, load4: 126, store4: 127, jump: 128, setAndJump: 129},
-	8:   {guard: 130, linear: 131, load1: 132, store1: 133, load2Big: 134, store2Big: 135, jump: 136, setAndJump: 137},
-	9:   {guard: 138, linear: 139, load1: 140, store1: 141, load2Big: 142, store2Big: 143, jump: 144, setAndJump: 145},
-	50:  {guard: 146, linear: 147, load1: 148, store1: 149, load2: 150, store2: 151, load4: 152, store4: 153, load2Big: 154, store2Big: 155, jump: 156, setAndJump: 157},
-	51:  {guard: 158, linear: 159, load1: 160, store1: 161, load2: 162, store2: 163, load4: 164, store4: 165, load2Big: 166, store2Big: 167, jump: 168, setAndJump: 169},
-	52:  {guard: 170, linear: 171, load1: 172, store1: 173, load2: 174, store2: 175, load2Big: 176, store2Big: 177, jump: 178, setAndJump: 179},
-	53:  {guard: 180, linear: 181, load1: 182, store1: 183, load2: 184, store2: 185, load2Big: 186, store2Big: 187, jump: 188, setAndJump: 189},
-	54:  {guard: 190, linear: 191, load1: 192, store1: 193, load2: 194, store2: 195, load4: 196, store4: 197, jump: 198, setAndJump: 199},
-	55:  {guard: 200, linear: 201, load1: 202, store1: 203, load2: 204, store2: 205, load4: 206, store4: 207, jump: 208, setAndJump: 209},
-	56:  {guard: 210, linear: 211, load2: 212, store2: 213, load4: 214, store4: 215, jump: 216, setAndJump: 217},
-	57:  {guard: 218, linear: 219, load2: 220, store2: 221, load4: 222, store4: 223, jump: 224, setAndJump: 225},
-	58:  {guard: 226, linear: 227, load1: 228, store1: 229, load2Big: 230, store2Big: 231, jump: 232, setAndJump: 233},
-	59:  {guard: 234, linear: 235, load1: 236, store1: 237, load2Big: 238, store2Big: 239, jump: 240, setAndJump: 241},
-	62:  {guard: 242, linear: 243, load1: 244, store1: 245, load2: 246, store2: 247, load4: 248, store4: 249, load2Big: 250, store2Big: 251, jump: 252, setAndJump: 253},
-	63:  {guard: 254, linear: 255, load1: 256, store1: 257, load2: 258, store2: 259, load4: 260, store4: 261, load2Big: 262, store2Big: 263, jump: 264, setAndJump: 265},
-	64:  {guard: 266, linear: 267, load1: 268, store1: 269, load2: 270, store2: 271, load2Big: 272, store2Big: 273, jump: 274, setAndJump: 275},
-	65:  {guard: 276, linear: 277, load1: 278, store1: 279, load2: 280, store2: 281, load2Big: 282, store2Big: 283, jump: 284, setAndJump: 285},
-	66:  {guard: 286, linear: 287, load1: 288, store1: 289, load2: 290, store2: 291, load4: 292, store4: 293, jump: 294, setAndJump: 295},
-	67:  {guard: 296, linear: 297, load1: 298, store1: 299, load2: 300, store2: 301, load4: 302, store4: 303, jump: 304, setAndJump: 305},
-	68:  {guard: 306, linear: 307, load2: 308, store2: 309, load4: 310, store4: 311, jump: 312, setAndJump: 313},
-	69:  {guard: 314, linear: 315, load2: 316, store2: 317, load4: 318, store4: 319, jump: 320, setAndJump: 321},
-	70:  {guard: 322, linear: 323, load1: 324, store1: 325, load2Big: 326, store2Big: 327, jump: 328, setAndJump: 329},
-	71:  {guard: 330, linear: 331, load1: 332, store1: 333, load2Big: 334, store2Big: 335, jump: 336, setAndJump: 337},
-	74:  {guard: 338, linear: 339, load1: 340, store1: 341, load2: 342, store2: 343, load2Big: 344, store2Big: 345, jump: 346, setAndJump: 347},
-	75:  {guard: 348, linear: 349, load1: 350, store1: 351, load2: 352, store2: 353, load2Big: 354, store2Big: 355, jump: 356, setAndJump: 357},
-	76:  {guard: 358, linear: 359, load1: 360, store1: 361, load2: 362, store2: 363, load2Big: 364, store2Big: 365, jump: 366, setAndJump: 367},
-	77:  {guard: 368, linear: 369, load1: 370, store1: 371, load2: 372, store2: 373, load2Big: 374, store2Big: 375, jump: 376, setAndJump: 377},
-	78:  {guard: 378, linear: 379, load1: 380, store1: 381, load2: 382, store2: 383, jump: 384, setAndJump: 385},
-	79:  {guard: 386, linear: 387, load1: 388, store1: 389, load2: 390, store2: 391, jump: 392, setAndJump: 393},
-	80:  {guard: 394, linear: 395, load1: 396, store1: 397, load2Big: 398, store2Big: 399, jump: 400, setAndJump: 401},
-	81:  {guard: 402, linear: 403, load1: 404, store1: 405, load2Big: 406, store2Big: 407, jump: 408, setAndJump: 409},
-	84:  {guard: 410, linear: 411, load1: 412, store1: 413, load2: 414, store2: 415, load2Big: 416, store2Big: 417, jump: 418, setAndJump: 419},
-	85:  {guard: 420, linear: 421, load1: 422, store1: 423, load2: 424, store2: 425, load2Big: 426, store2Big: 427, jump: 428, setAndJump: 429},
-	86:  {guard: 430, linear: 431, load1: 432, store1: 433, load2: 434, store2: 435, load2Big: 436, store2Big: 437, jump: 438, setAndJump: 439},
-	87:  {guard: 440, linear: 441, load1: 442, store1: 443, load2: 444, store2: 445, load2Big: 446, store2Big: 447, jump: 448, setAndJump: 449},
-	88:  {guard: 450, linear: 451, load1: 452, store1: 453, load2: 454, store2: 455, jump: 456, setAndJump: 457},
-	89:  {guard: 458, linear: 459, load1: 460, store1: 461, load2: 462, store2: 463, jump: 464, setAndJump: 465},
-	90:  {guard: 466, linear: 467, load1: 468, store1: 469, load2Big: 470, store2Big: 471, jump: 472, setAndJump: 473},
-	91:  {guard: 474, linear: 475, load1: 476, store1: 477, load2Big: 478, store2Big: 479, jump: 480, setAndJump: 481},
-	94:  {guard: 482, linear: 483, load1: 484, store1: 485, load2: 486, store2: 487, load4: 488, store4: 489, jump: 490, setAndJump: 491},
-	95:  {guard: 492, linear: 493, load1: 494, store1: 495, load2: 496, store2: 497, load4: 498, store4: 499, jump: 500, setAndJump: 501},
-	96:  {guard: 502, linear: 503, load1: 504, store1: 505, load2: 506, store2: 507, jump: 508, setAndJump: 509},
-	97:  {guard: 510, linear: 511, load1: 512, store1: 513, load2: 514, store2: 515, jump: 516, setAndJump: 517},
-	98:  {guard: 518, linear: 519, load1: 520, store1: 521, load2: 522, store2: 523, load4: 524, store4: 525, jump: 526, setAndJump: 527},
-	99:  {guard: 528, linear: 529, load1: 530, store1: 531, load2: 532, store2: 533, load4: 534, store4: 535, jump: 536, setAndJump: 537},
-	100: {guard: 538, linear: 539, load2: 540, store2: 541, load4: 542, store4: 543, jump: 544, setAndJump: 545},
-	101: {guard: 546, linear: 547, load2: 548, store2: 549, load4: 550, store4: 551, jump: 552, setAndJump: 553},
-	104: {guard: 554, linear: 555, load1: 556, store1: 557, load2: 558, store2: 559, load4: 560, store4: 561, jump: 562, setAndJump: 563},
-	105: {guard: 564, linear: 565, load1: 566, store1: 567, load2: 568, store2: 569, load4: 570, store4: 571, jump: 572, setAndJump: 573},
-	106: {guard: 574, linear: 575, load1: 576, store1: 577, load2: 578, store2: 579, jump: 580, setAndJump: 581},
-	107: {guard: 582, linear: 583, load1: 584, store1: 585, load2: 586, store2: 587, jump: 588, setAndJump: 589},
-	108: {guard: 590, linear: 591, load1: 592, store1: 593, load2: 594, store2: 595, load4: 596, store4: 597, jump: 598, setAndJump: 599},
-	109: {guard: 600, linear: 601, load1: 602, store1: 603, load2: 604, store2: 605, load4: 606, store4: 607, jump: 608, setAndJump: 609},
-	110: {guard: 610, linear: 611, load2: 612, store2: 613, load4: 614, store4: 615, jump: 616, setAndJump: 617},
-	111: {guard: 618, linear: 619, load2: 620, store2: 621, load4: 622, store4: 623, jump: 624, setAndJump: 625},
-	114: {guard: 626, linear: 627, load2: 628, store2: 629, load4: 630, store4: 631, jump: 632, setAndJump: 633},
-	115: {guard: 634, linear: 635, load2: 636, store2: 637, load4: 638, store4: 639, jump: 640, setAndJump: 641},
-	116: {guard: 642, linear: 643, load2: 644, store2: 645, load4: 646, store4: 647, jump: 648, setAndJump: 649},
-	117: {guard: 650, linear: 651, load2: 652, store2: 653, load4: 654, store4: 655, jump: 656, setAndJump: 657},
-	118: {guard: 658, linear: 659, load2: 660, store2: 661, load4: 662, store4: 663, jump: 664, setAndJump: 665},
-	119: {guard: 666, linear: 667, load2: 668, store2: 669, load4: 670, store4: 671, jump: 672, setAndJump: 673},
-	122: {guard: 674, linear: 675, load2: 676, store2: 677, load4: 678, store4: 679, jump: 680, setAndJump: 681},
-	123: {guard: 682, linear: 683, load2: 684, store2: 685, load4: 686, store4: 687, jump: 688, setAndJump: 689},
-	124: {guard: 690, linear: 691, load2: 692, store2: 693, load4: 694, store4: 695, jump: 696, setAndJump: 697},
-	125: {guard: 698, linear: 699, load2: 700, store2: 701, load4: 702, store4: 703, jump: 704, setAndJump: 705},
-	126: {guard: 706, linear: 707, load2: 708, store2: 709, load4: 710, store4: 711, jump: 712, setAndJump: 713},
-	127: {guard: 714, linear: 715, load2: 716, store2: 717, load4: 718, store4: 719, jump: 720, setAndJump: 721},
-	130: {guard: 722, linear: 723, load1: 724, store1: 725, load2Big: 726, store2Big: 727, jump: 728, setAndJump: 729},
-	131: {guard: 730, linear: 731, load1: 732, store1: 733, load2Big: 734, store2Big: 735, jump: 736, setAndJump: 737},
-	132: {guard: 738, linear: 739, load1: 740, store1: 741, load2Big: 742, store2Big: 743, jump: 744, setAndJump: 745},
-	133: {guard: 746, linear: 747, load1: 748, store1: 749, load2Big: 750, store2Big: 751, jump: 752, setAndJump: 753},
-	134: {guard: 754, linear: 755, load1: 756, store1: 757, load2Big: 758, store2Big: 759, jump: 760, setAndJump: 761},
-	135: {guard: 762, linear: 763, load1: 764, store1: 765, load2Big: 766, store2Big: 767, jump: 768, setAndJump: 769},
-	138: {guard: 770, linear: 771, load1: 772, store1: 773, load2Big: 774, store2Big: 775, jump: 776, setAndJump: 777},
-	139: {guard: 778, linear: 779, load1: 780, store1: 781, load2Big: 782, store2Big: 783, jump: 784, setAndJump: 785},
-	140: {guard: 786, linear: 787, load1: 788, store1: 789, load2Big: 790, store2Big: 791, jump: 792, setAndJump: 793},
-	141: {guard: 794, linear: 795, load1: 796, store1: 797, load2Big: 798, store2Big: 799, jump: 800, setAndJump: 801},
-	142: {guard: 802, linear: 803, load1: 804, store1: 805, load2Big: 806, store2Big: 807, jump: 808, setAndJump: 809},
-	143: {guard: 810, linear: 811, load1: 812, store1: 813, load2Big: 814, store2Big: 815, jump: 816, setAndJump: 817},
+	0:   {guard: 50, linear: 51, load1: 52, store1: 53, load2: 54, store2: 55, load4: 56, store4: 57, load2Big: 58, store2Big: 59, jump: 60, turn: 61},
+	1:   {guard: 62, linear: 63, load1: 64, store1: 65, load2: 66, store2: 67, load4: 68, store4: 69, load2Big: 70, store2Big: 71, jump: 72, turn: 73},
+	2:   {guard: 74, linear: 75, load1: 76, store1: 77, load2: 78, store2: 79, load2Big: 80, store2Big: 81, jump: 82, turn: 83},
+	3:   {guard: 84, linear: 85, load1: 86, store1: 87, load2: 88, store2: 89, load2Big: 90, store2Big: 91, jump: 92, turn: 93},
+	4:   {guard: 94, linear: 95, load1: 96, store1: 97, load2: 98, store2: 99, load4: 100, store4: 101, jump: 102, turn: 103},
+	5:   {guard: 104, linear: 105, load1: 106, store1: 107, load2: 108, store2: 109, load4: 110, store4: 111, jump: 112, turn: 113},
+	6:   {guard: 114, linear: 115, load2: 116, store2: 117, load4: 118, store4: 119, jump: 120, turn: 121},
+	7:   {guard: 122, linear: 123, load2: 124, store2: 125, load4: 126, store4: 127, jump: 128, turn: 129},
+	8:   {guard: 130, linear: 131, load1: 132, store1: 133, load2Big: 134, store2Big: 135, jump: 136, turn: 137},
+	9:   {guard: 138, linear: 139, load1: 140, store1: 141, load2Big: 142, store2Big: 143, jump: 144, turn: 145},
+	50:  {guard: 146, linear: 147, load1: 148, store1: 149, load2: 150, store2: 151, load4: 152, store4: 153, load2Big: 154, store2Big: 155, jump: 156, turn: 157},
+	51:  {guard: 158, linear: 159, load1: 160, store1: 161, load2: 162, store2: 163, load4: 164, store4: 165, load2Big: 166, store2Big: 167, jump: 168, turn: 169},
+	52:  {guard: 170, linear: 171, load1: 172, store1: 173, load2: 174, store2: 175, load2Big: 176, store2Big: 177, jump: 178, turn: 179},
+	53:  {guard: 180, linear: 181, load1: 182, store1: 183, load2: 184, store2: 185, load2Big: 186, store2Big: 187, jump: 188, turn: 189},
+	54:  {guard: 190, linear: 191, load1: 192, store1: 193, load2: 194, store2: 195, load4: 196, store4: 197, jump: 198, turn: 199},
+	55:  {guard: 200, linear: 201, load1: 202, store1: 203, load2: 204, store2: 205, load4: 206, store4: 207, jump: 208, turn: 209},
+	56:  {guard: 210, linear: 211, load2: 212, store2: 213, load4: 214, store4: 215, jump: 216, turn: 217},
+	57:  {guard: 218, linear: 219, load2: 220, store2: 221, load4: 222, store4: 223, jump: 224, turn: 225},
+	58:  {guard: 226, linear: 227, load1: 228, store1: 229, load2Big: 230, store2Big: 231, jump: 232, turn: 233},
+	59:  {guard: 234, linear: 235, load1: 236, store1: 237, load2Big: 238, store2Big: 239, jump: 240, turn: 241},
+	62:  {guard: 242, linear: 243, load1: 244, store1: 245, load2: 246, store2: 247, load4: 248, store4: 249, load2Big: 250, store2Big: 251, jump: 252, turn: 253},
+	63:  {guard: 254, linear: 255, load1: 256, store1: 257, load2: 258, store2: 259, load4: 260, store4: 261, load2Big: 262, store2Big: 263, jump: 264, turn: 265},
+	64:  {guard: 266, linear: 267, load1: 268, store1: 269, load2: 270, store2: 271, load2Big: 272, store2Big: 273, jump: 274, turn: 275},
+	65:  {guard: 276, linear: 277, load1: 278, store1: 279, load2: 280, store2: 281, load2Big: 282, store2Big: 283, jump: 284, turn: 285},
+	66:  {guard: 286, linear: 287, load1: 288, store1: 289, load2: 290, store2: 291, load4: 292, store4: 293, jump: 294, turn: 295},
+	67:  {guard: 296, linear: 297, load1: 298, store1: 299, load2: 300, store2: 301, load4: 302, store4: 303, jump: 304, turn: 305},
+	68:  {guard: 306, linear: 307, load2: 308, store2: 309, load4: 310, store4: 311, jump: 312, turn: 313},
+	69:  {guard: 314, linear: 315, load2: 316, store2: 317, load4: 318, store4: 319, jump: 320, turn: 321},
+	70:  {guard: 322, linear: 323, load1: 324, store1: 325, load2Big: 326, store2Big: 327, jump: 328, turn: 329},
+	71:  {guard: 330, linear: 331, load1: 332, store1: 333, load2Big: 334, store2Big: 335, jump: 336, turn: 337},
+	74:  {guard: 338, linear: 339, load1: 340, store1: 341, load2: 342, store2: 343, load2Big: 344, store2Big: 345, jump: 346, turn: 347},
+	75:  {guard: 348, linear: 349, load1: 350, store1: 351, load2: 352, store2: 353, load2Big: 354, store2Big: 355, jump: 356, turn: 357},
+	76:  {guard: 358, linear: 359, load1: 360, store1: 361, load2: 362, store2: 363, load2Big: 364, store2Big: 365, jump: 366, turn: 367},
+	77:  {guard: 368, linear: 369, load1: 370, store1: 371, load2: 372, store2: 373, load2Big: 374, store2Big: 375, jump: 376, turn: 377},
+	78:  {guard: 378, linear: 379, load1: 380, store1: 381, load2: 382, store2: 383, jump: 384, turn: 385},
+	79:  {guard: 386, linear: 387, load1: 388, store1: 389, load2: 390, store2: 391, jump: 392, turn: 393},
+	80:  {guard: 394, linear: 395, load1: 396, store1: 397, load2Big: 398, store2Big: 399, jump: 400, turn: 401},
+	81:  {guard: 402, linear: 403, load1: 404, store1: 405, load2Big: 406, store2Big: 407, jump: 408, turn: 409},
+	84:  {guard: 410, linear: 411, load1: 412, store1: 413, load2: 414, store2: 415, load2Big: 416, store2Big: 417, jump: 418, turn: 419},
+	85:  {guard: 420, linear: 421, load1: 422, store1: 423, load2: 424, store2: 425, load2Big: 426, store2Big: 427, jump: 428, turn: 429},
+	86:  {guard: 430, linear: 431, load1: 432, store1: 433, load2: 434, store2: 435, load2Big: 436, store2Big: 437, jump: 438, turn: 439},
+	87:  {guard: 440, linear: 441, load1: 442, store1: 443, load2: 444, store2: 445, load2Big: 446, store2Big: 447, jump: 448, turn: 449},
+	88:  {guard: 450, linear: 451, load1: 452, store1: 453, load2: 454, store2: 455, jump: 456, turn: 457},
+	89:  {guard: 458, linear: 459, load1: 460, store1: 461, load2: 462, store2: 463, jump: 464, turn: 465},
+	90:  {guard: 466, linear: 467, load1: 468, store1: 469, load2Big: 470, store2Big: 471, jump: 472, turn: 473},
+	91:  {guard: 474, linear: 475, load1: 476, store1: 477, load2Big: 478, store2Big: 479, jump: 480, turn: 481},
+	94:  {guard: 482, linear: 483, load1: 484, store1: 485, load2: 486, store2: 487, load4: 488, store4: 489, jump: 490, turn: 491},
+	95:  {guard: 492, linear: 493, load1: 494, store1: 495, load2: 496, store2: 497, load4: 498, store4: 499, jump: 500, turn: 501},
+	96:  {guard: 502, linear: 503, load1: 504, store1: 505, load2: 506, store2: 507, jump: 508, turn: 509},
+	97:  {guard: 510, linear: 511, load1: 512, store1: 513, load2: 514, store2: 515, jump: 516, turn: 517},
+	98:  {guard: 518, linear: 519, load1: 520, store1: 521, load2: 522, store2: 523, load4: 524, store4: 525, jump: 526, turn: 527},
+	99:  {guard: 528, linear: 529, load1: 530, store1: 531, load2: 532, store2: 533, load4: 534, store4: 535, jump: 536, turn: 537},
+	100: {guard: 538, linear: 539, load2: 540, store2: 541, load4: 542, store4: 543, jump: 544, turn: 545},
+	101: {guard: 546, linear: 547, load2: 548, store2: 549, load4: 550, store4: 551, jump: 552, turn: 553},
+	104: {guard: 554, linear: 555, load1: 556, store1: 557, load2: 558, store2: 559, load4: 560, store4: 561, jump: 562, turn: 563},
+	105: {guard: 564, linear: 565, load1: 566, store1: 567, load2: 568, store2: 569, load4: 570, store4: 571, jump: 572, turn: 573},
+	106: {guard: 574, linear: 575, load1: 576, store1: 577, load2: 578, store2: 579, jump: 580, turn: 581},
+	107: {guard: 582, linear: 583, load1: 584, store1: 585, load2: 586, store2: 587, jump: 588, turn: 589},
+	108: {guard: 590, linear: 591, load1: 592, store1: 593, load2: 594, store2: 595, load4: 596, store4: 597, jump: 598, turn: 599},
+	109: {guard: 600, linear: 601, load1: 602, store1: 603, load2: 604, store2: 605, load4: 606, store4: 607, jump: 608, turn: 609},
+	110: {guard: 610, linear: 611, load2: 612, store2: 613, load4: 614, store4: 615, jump: 616, turn: 617},
+	111: {guard: 618, linear: 619, load2: 620, store2: 621, load4: 622, store4: 623, jump: 624, turn: 625},
+	114: {guard: 626, linear: 627, load2: 628, store2: 629, load4: 630, store4: 631, jump: 632, turn: 633},
+	115: {guard: 634, linear: 635, load2: 636, store2: 637, load4: 638, store4: 639, jump: 640, turn: 641},
+	116: {guard: 642, linear: 643, load2: 644, store2: 645, load4: 646, store4: 647, jump: 648, turn: 649},
+	117: {guard: 650, linear: 651, load2: 652, store2: 653, load4: 654, store4: 655, jump: 656, turn: 657},
+	118: {guard: 658, linear: 659, load2: 660, store2: 661, load4: 662, store4: 663, jump: 664, turn: 665},
+	119: {guard: 666, linear: 667, load2: 668, store2: 669, load4: 670, store4: 671, jump: 672, turn: 673},
+	122: {guard: 674, linear: 675, load2: 676, store2: 677, load4: 678, store4: 679, jump: 680, turn: 681},
+	123: {guard: 682, linear: 683, load2: 684, store2: 685, load4: 686, store4: 687, jump: 688, turn: 689},
+	124: {guard: 690, linear: 691, load2: 692, store2: 693, load4: 694, store4: 695, jump: 696, turn: 697},
+	125: {guard: 698, linear: 699, load2: 700, store2: 701, load4: 702, store4: 703, jump: 704, turn: 705},
+	126: {guard: 706, linear: 707, load2: 708, store2: 709, load4: 710, store4: 711, jump: 712, turn: 713},
+	127: {guard: 714, linear: 715, load2: 716, store2: 717, load4: 718, store4: 719, jump: 720, turn: 721},
+	130: {guard: 722, linear: 723, load1: 724, store1: 725, load2Big: 726, store2Big: 727, jump: 728, turn: 729},
+	131: {guard: 730, linear: 731, load1: 732, store1: 733, load2Big: 734, store2Big: 735, jump: 736, turn: 737},
+	132: {guard: 738, linear: 739, load1: 740, store1: 741, load2Big: 742, store2Big: 743, jump: 744, turn: 745},
+	133: {guard: 746, linear: 747, load1: 748, store1: 749, load2Big: 750, store2Big: 751, jump: 752, turn: 753},
+	134: {guard: 754, linear: 755, load1: 756, store1: 757, load2Big: 758, store2Big: 759, jump: 760, turn: 761},
+	135: {guard: 762, linear: 763, load1: 764, store1: 765, load2Big: 766, store2Big: 767, jump: 768, turn: 769},
+	138: {guard: 770, linear: 771, load1: 772, store1: 773, load2Big: 774, store2Big: 775, jump: 776, turn: 777},
+	139: {guard: 778, linear: 779, load1: 780, store1: 781, load2Big: 782, store2Big: 783, jump: 784, turn: 785},
+	140: {guard: 786, linear: 787, load1: 788, store1: 789, load2Big: 790, store2Big: 791, jump: 792, turn: 793},
+	141: {guard: 794, linear: 795, load1: 796, store1: 797, load2Big: 798, store2Big: 799, jump: 800, turn: 801},
+	142: {guard: 802, linear: 803, load1: 804, store1: 805, load2Big: 806, store2Big: 807, jump: 808, turn: 809},
+	143: {guard: 810, linear: 811, load1: 812, store1: 813, load2Big: 814, store2Big: 815, jump: 816, turn: 817},
 }
 
 // Run implements [form.Engine].
@@ -234,14 +234,6 @@ func (e *Engine) Run(link int) int {
 			b = b.next
 			continue
 		case 10: // jump
-			at := b.entry
-			if s.Fuel += b.in[0].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 11: // setAndJump
 			v[b.in[0].to] = v[b.in[0].a] + b.in[0].i
 			v[b.in[0].also] = v[b.in[0].b] + b.in[0].j
 			at := b.entry
@@ -251,6 +243,16 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 11: // turn
+			if s.Fuel >= b.in[0].n {
+				s.Fuel -= b.in[0].n
+				v[b.in[0].to] = v[b.in[0].a] + b.in[0].i
+				v[b.in[0].also] = v[b.in[0].b] + b.in[0].j
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
 		case 12: // jumpComputed
 			v[b.in[0].to] = v[b.in[0].a] + b.in[0].i
 			v[b.in[0].also] = v[b.in[0].b] + b.in[0].j
@@ -586,6 +588,8 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 60: // guard, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 				at := b.entry
 				if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -596,17 +600,17 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 61: // guard, setAndJump
+		case 61: // guard, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
-				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
-				at := b.entry
-				if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[1].n {
+					s.Fuel -= b.in[1].n
+					v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+					v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[1].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -685,15 +689,6 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 72: // linear, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 73: // linear, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -703,6 +698,17 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 73: // linear, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 74: // load1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -781,17 +787,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 83: // load1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -801,6 +796,19 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 83: // load1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 84: // store1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -888,18 +896,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 93: // store1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -909,6 +905,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 93: // store1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 94: // load2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -987,17 +997,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 103: // load2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1007,6 +1006,19 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 103: // load2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 104: // store2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -1094,18 +1106,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 113: // store2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1115,6 +1115,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 113: // store2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 114: // load4, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -1174,17 +1188,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 121: // load4, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1194,6 +1197,19 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 121: // load4, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 122: // store4, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -1260,18 +1276,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 129: // store4, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1281,6 +1285,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 129: // store4, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 130: // load2Big, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -1340,17 +1358,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 137: // load2Big, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1360,6 +1367,19 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 137: // load2Big, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 138: // store2Big, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -1426,18 +1446,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 145: // store2Big, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
 			at := b.entry
@@ -1447,6 +1455,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 145: // store2Big, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
 		case 146: // guard, guard, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
@@ -1593,6 +1615,8 @@ func (e *Engine) Run(link int) int {
 		case 156: // guard, guard, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 					at := b.entry
 					if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 						b = at.start
@@ -1606,18 +1630,18 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 157: // guard, guard, setAndJump
+		case 157: // guard, guard, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-					at := b.entry
-					if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-						b = at.start
+					if s.Fuel >= b.in[2].n {
+						s.Fuel -= b.in[2].n
+						v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+						v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+						b = b.next
 						continue
 					}
-					s.Fuel += at.steps
-					return at.link
+					b = b.in[2].exit
+					continue
 				}
 				b = b.in[1].exit
 				continue
@@ -1740,6 +1764,8 @@ func (e *Engine) Run(link int) int {
 		case 168: // guard, linear, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -1750,18 +1776,18 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 169: // guard, linear, setAndJump
+		case 169: // guard, linear, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -1876,6 +1902,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -1886,20 +1914,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 179: // guard, load1, setAndJump
+		case 179: // guard, load1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2023,6 +2051,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+1 : n+1]
 				p[0] = byte(w)
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2033,21 +2063,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 189: // guard, store1, setAndJump
+		case 189: // guard, store1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				w = uint64(v[b.in[1].b] + b.in[1].j)
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+1 : n+1]
 				p[0] = byte(w)
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2162,6 +2192,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2172,20 +2204,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 199: // guard, load2, setAndJump
+		case 199: // guard, load2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2309,6 +2341,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2319,21 +2353,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 209: // guard, store2, setAndJump
+		case 209: // guard, store2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				w = uint64(v[b.in[1].b] + b.in[1].j)
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2421,6 +2455,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2431,20 +2467,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 217: // guard, load4, setAndJump
+		case 217: // guard, load4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2539,6 +2575,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2549,21 +2587,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 225: // guard, store4, setAndJump
+		case 225: // guard, store4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				w = uint64(v[b.in[1].b] + b.in[1].j)
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2651,6 +2689,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2661,20 +2701,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 233: // guard, load2Big, setAndJump
+		case 233: // guard, load2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2769,6 +2809,8 @@ func (e *Engine) Run(link int) int {
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2779,21 +2821,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 241: // guard, store2Big, setAndJump
+		case 241: // guard, store2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				w = uint64(v[b.in[1].b] + b.in[1].j)
 				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 				p = (*b.in[1].memory)[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[0].exit
 			continue
@@ -2913,6 +2955,8 @@ func (e *Engine) Run(link int) int {
 		case 252: // linear, guard, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -2923,18 +2967,18 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 253: // linear, guard, setAndJump
+		case 253: // linear, guard, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -3024,16 +3068,6 @@ func (e *Engine) Run(link int) int {
 		case 264: // linear, linear, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 265: // linear, linear, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3043,6 +3077,18 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 265: // linear, linear, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 266: // linear, load1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
@@ -3130,18 +3176,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 275: // linear, load1, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3151,6 +3185,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 275: // linear, load1, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 276: // linear, store1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3247,19 +3295,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 285: // linear, store1, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3269,6 +3304,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 285: // linear, store1, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 286: // linear, load2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
@@ -3356,18 +3406,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 295: // linear, load2, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3377,6 +3415,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 295: // linear, load2, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 296: // linear, store2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3473,19 +3525,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 305: // linear, store2, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3495,6 +3534,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 305: // linear, store2, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 306: // linear, load4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
@@ -3561,18 +3615,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 313: // linear, load4, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3582,6 +3624,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 313: // linear, load4, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 314: // linear, store4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3655,19 +3711,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 321: // linear, store4, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3677,6 +3720,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 321: // linear, store4, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 322: // linear, load2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
@@ -3743,18 +3801,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 329: // linear, load2Big, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3764,6 +3810,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 329: // linear, load2Big, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 330: // linear, store2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3837,19 +3897,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 337: // linear, store2Big, setAndJump
-			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -3859,6 +3906,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 337: // linear, store2Big, turn
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 338: // load1, guard, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -3970,6 +4032,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -3980,20 +4044,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 347: // load1, guard, setAndJump
+		case 347: // load1, guard, turn
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -4084,18 +4148,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 357: // load1, linear, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4105,6 +4157,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 357: // load1, linear, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 358: // load1, load1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4210,20 +4276,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 367: // load1, load1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4233,6 +4285,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 367: // load1, load1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 368: // load1, store1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4347,21 +4415,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 377: // load1, store1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4371,6 +4424,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 377: // load1, store1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 378: // load1, load2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4451,20 +4521,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 385: // load1, load2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4474,6 +4530,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 385: // load1, load2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 386: // load1, store2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4561,21 +4633,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 393: // load1, store2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4585,6 +4642,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 393: // load1, store2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 394: // load1, load2Big, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4665,20 +4739,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 401: // load1, load2Big, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4688,6 +4748,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 401: // load1, load2Big, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 402: // load1, store2Big, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
@@ -4775,21 +4851,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 409: // load1, store2Big, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -4799,6 +4860,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 409: // load1, store2Big, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 410: // store1, guard, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -4919,6 +4997,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -4929,21 +5009,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 419: // store1, guard, setAndJump
+		case 419: // store1, guard, turn
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -5043,19 +5123,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 429: // store1, linear, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5065,6 +5132,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 429: // store1, linear, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 430: // store1, load1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5179,21 +5261,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 439: // store1, load1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5203,6 +5270,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 439: // store1, load1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 440: // store1, store1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5326,22 +5410,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 449: // store1, store1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5351,6 +5419,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 449: // store1, store1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 450: // store1, load2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5438,21 +5524,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 457: // store1, load2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5462,6 +5533,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 457: // store1, load2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 458: // store1, store2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5556,22 +5644,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 465: // store1, store2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5581,6 +5653,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 465: // store1, store2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 466: // store1, load2Big, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5668,21 +5758,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 473: // store1, load2Big, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5692,6 +5767,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 473: // store1, load2Big, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 474: // store1, store2Big, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -5786,22 +5878,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 481: // store1, store2Big, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -5811,6 +5887,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 481: // store1, store2Big, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 482: // load2, guard, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -5922,6 +6016,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -5932,20 +6028,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 491: // load2, guard, setAndJump
+		case 491: // load2, guard, turn
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -6036,18 +6132,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 501: // load2, linear, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6057,6 +6141,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 501: // load2, linear, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 502: // load2, load1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6137,20 +6235,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 509: // load2, load1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6160,6 +6244,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 509: // load2, load1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 510: // load2, store1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6247,21 +6347,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 517: // load2, store1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6271,6 +6356,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 517: // load2, store1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 518: // load2, load2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6376,20 +6478,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 527: // load2, load2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6399,6 +6487,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 527: // load2, load2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 528: // load2, store2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6513,21 +6617,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 537: // load2, store2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6537,6 +6626,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 537: // load2, store2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 538: // load2, load4, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6617,20 +6723,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 545: // load2, load4, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6640,6 +6732,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 545: // load2, load4, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 546: // load2, store4, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -6727,21 +6835,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 553: // load2, store4, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -6751,6 +6844,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 553: // load2, store4, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 554: // store2, guard, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -6871,6 +6981,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -6881,21 +6993,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 563: // store2, guard, setAndJump
+		case 563: // store2, guard, turn
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -6995,19 +7107,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 573: // store2, linear, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7017,6 +7116,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 573: // store2, linear, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 574: // store2, load1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7104,21 +7218,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 581: // store2, load1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7128,6 +7227,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 581: // store2, load1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 582: // store2, store1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7222,22 +7338,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 589: // store2, store1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7247,6 +7347,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 589: // store2, store1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 590: // store2, load2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7361,21 +7479,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 599: // store2, load2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7385,6 +7488,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 599: // store2, load2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 600: // store2, store2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7508,22 +7628,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 609: // store2, store2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7533,6 +7637,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 609: // store2, store2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 610: // store2, load4, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7620,21 +7742,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 617: // store2, load4, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7644,6 +7751,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 617: // store2, load4, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 618: // store2, store4, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -7738,22 +7862,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 625: // store2, store4, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7763,6 +7871,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 625: // store2, store4, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 626: // load4, guard, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -7847,6 +7973,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -7857,20 +7985,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 633: // load4, guard, setAndJump
+		case 633: // load4, guard, turn
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -7940,18 +8068,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 641: // load4, linear, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -7961,6 +8077,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 641: // load4, linear, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 642: // load4, load2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -8041,20 +8171,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 649: // load4, load2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8064,6 +8180,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 649: // load4, load2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 650: // load4, store2, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -8151,21 +8283,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 657: // load4, store2, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8175,6 +8292,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 657: // load4, store2, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 658: // load4, load4, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -8255,20 +8389,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 665: // load4, load4, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8278,6 +8398,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 665: // load4, load4, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 666: // load4, store4, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
@@ -8365,21 +8501,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 673: // load4, store4, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8389,6 +8510,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 673: // load4, store4, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 674: // store4, guard, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -8480,6 +8618,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -8490,21 +8630,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 681: // store4, guard, setAndJump
+		case 681: // store4, guard, turn
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -8581,19 +8721,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 689: // store4, linear, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8603,6 +8730,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 689: // store4, linear, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 690: // store4, load2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -8690,21 +8832,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 697: // store4, load2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8714,6 +8841,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 697: // store4, load2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 698: // store4, store2, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -8808,22 +8952,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 705: // store4, store2, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8833,6 +8961,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 705: // store4, store2, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 706: // store4, load4, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -8920,21 +9066,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 713: // store4, load4, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -8944,6 +9075,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 713: // store4, load4, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 714: // store4, store4, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -9038,22 +9186,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 721: // store4, store4, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
-			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9063,6 +9195,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 721: // store4, store4, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 722: // load2Big, guard, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -9147,6 +9297,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -9157,20 +9309,20 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 729: // load2Big, guard, setAndJump
+		case 729: // load2Big, guard, turn
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -9240,18 +9392,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 737: // load2Big, linear, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9261,6 +9401,20 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 737: // load2Big, linear, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 738: // load2Big, load1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -9341,20 +9495,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 745: // load2Big, load1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9364,6 +9504,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 745: // load2Big, load1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 746: // load2Big, store1, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -9451,21 +9607,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 753: // load2Big, store1, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9475,6 +9616,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 753: // load2Big, store1, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 754: // load2Big, load2Big, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -9555,20 +9713,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 761: // load2Big, load2Big, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9578,6 +9722,22 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 761: // load2Big, load2Big, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 762: // load2Big, store2Big, guard
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
@@ -9665,21 +9825,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 769: // load2Big, store2Big, setAndJump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9689,6 +9834,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 769: // load2Big, store2Big, turn
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 770: // store2Big, guard, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -9780,6 +9942,8 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 				at := b.entry
 				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
 					b = at.start
@@ -9790,21 +9954,21 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 777: // store2Big, guard, setAndJump
+		case 777: // store2Big, guard, turn
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
-				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
-				at := b.entry
-				if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-					b = at.start
+				if s.Fuel >= b.in[2].n {
+					s.Fuel -= b.in[2].n
+					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+					v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+					b = b.next
 					continue
 				}
-				s.Fuel += at.steps
-				return at.link
+				b = b.in[2].exit
+				continue
 			}
 			b = b.in[1].exit
 			continue
@@ -9881,19 +10045,6 @@ func (e *Engine) Run(link int) int {
 			p = (*b.in[0].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 785: // store2Big, linear, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
-			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -9903,6 +10054,21 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 785: // store2Big, linear, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 786: // store2Big, load1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -9990,21 +10156,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 793: // store2Big, load1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -10014,6 +10165,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 793: // store2Big, load1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 794: // store2Big, store1, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -10108,22 +10276,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+1 : n+1]
 			p[0] = byte(w)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 801: // store2Big, store1, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
-			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -10133,6 +10285,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 801: // store2Big, store1, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+1 : n+1]
+			p[0] = byte(w)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 802: // store2Big, load2Big, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -10220,21 +10390,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 809: // store2Big, load2Big, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -10244,6 +10399,23 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 809: // store2Big, load2Big, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		case 810: // store2Big, store2Big, guard
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
@@ -10338,22 +10510,6 @@ func (e *Engine) Run(link int) int {
 			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
 			p = (*b.in[1].memory)[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			at := b.entry
-			if s.Fuel += b.in[2].n - at.steps; s.Fuel >= 0 {
-				b = at.start
-				continue
-			}
-			s.Fuel += at.steps
-			return at.link
-		case 817: // store2Big, store2Big, setAndJump
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
-			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
-			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
 			at := b.entry
@@ -10363,6 +10519,24 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
+		case 817: // store2Big, store2Big, turn
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
+			p = (*b.in[0].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
+			p = (*b.in[1].memory)[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			if s.Fuel >= b.in[2].n {
+				s.Fuel -= b.in[2].n
+				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
+				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
+				b = b.next
+				continue
+			}
+			b = b.in[2].exit
+			continue
 		}
 	}
 }

@@ -22,10 +22,10 @@ func (c *compiler) planScalings() {
 		if op.Access.Shift == 0 || op.A.IsConst() || c.scaled(op) != form.Zero {
 			return
 		}
-		for free < form.PC && c.uses[free] != 0 {
+		for free < form.FirstMemory && c.uses[free] != 0 {
 			free++
 		}
-		if free < form.PC {
+		if free < form.FirstMemory {
 			c.scalings = append(c.scalings, scaling{op.A.ID, op.Access.Shift, free})
 			free++
 		}

@@ -14,13 +14,14 @@ const (
 // A cell is a piece of memory whose content is known. Cells never disagree: a
 // store displaces any that it may overlap.
 type cell struct {
-	memory *Memory
-	addr   form.Ref
-	size   int
-	value  form.Ref // only its low size bytes count
-	state  cellState
-	access form.Access // unless it was loaded
-	stack  *Stack      // if it was pushed
+	memory  *Memory
+	addr    form.Ref
+	size    int
+	value   form.Ref // only its low size bytes count
+	state   cellState
+	access  form.Access // unless it was loaded
+	stack   *Stack      // if it was pushed
+	carried bool        // a loop keeps it out of memory
 }
 
 type cellState uint8
@@ -105,7 +106,7 @@ func (r *Recorder) expose(want *cell) {
 func (r *Recorder) displace(new *cell) bool {
 	if slices.ContainsFunc(r.now.cells, func(c cell) bool {
 		return c.memory == new.memory && c.addr == new.addr && c.size == new.size && r.lowBits(c.value, 8*c.size) == new.value &&
-			(c.state == stored || c.stack == new.stack)
+			(c.state == stored || c.carried || c.stack == new.stack)
 	}) {
 		return true
 	}
@@ -116,6 +117,8 @@ func (r *Recorder) displace(new *cell) bool {
 			kept = append(kept, c)
 		} else if covers := d.Low == d.High && d.Low <= 0 && int(-d.Low)<<c.memory.Shift+c.size <= new.size; !covers {
 			r.flush(&c)
+		} else {
+			new.carried = c.carried && c.size == new.size
 		}
 	}
 	r.now.cells = kept
@@ -137,24 +140,22 @@ func (r *Recorder) relate(access, c *cell) (form.Range, bool) {
 	}
 	sample := exactly(r.Sample(access.addr) - r.Sample(c.addr))
 	overlaps := !apart(sample, access.width(), c.width())
-	a, b := max(access.addr.ID, c.addr.ID), min(access.addr.ID, c.addr.ID)
-	f := r.factAbout(a, b)
-	steady, free := a < form.FirstOp, f != nil && f.check != form.Zero
+	settled := sample
+	if !overlaps && sample.Low > 0 {
+		settled = between(c.width(), form.Max)
+	} else if !overlaps {
+		settled = between(form.Min, -access.width())
+	}
+	cond := r.condition(access.addr, c.addr, settled)
+	f := r.factAbout(cond.A, cond.B)
+	steady, free := cond.A < form.FirstOp, f != nil && f.check != form.Zero
 	switch {
 	case c.state == fresh: // it cannot be stored yet
 	case r.cautious, overlaps && (!steady || c.state == stored), c.state == stored && !steady && !free:
 		return d, true
 	}
-	switch {
-	case overlaps:
-		d = sample
-	case sample.Low > 0:
-		d = between(c.width(), form.Max)
-	default:
-		d = between(form.Min, -access.width())
-	}
-	r.check(r.condition(access.addr, c.addr, d), true)
-	return d, overlaps
+	r.check(cond, true)
+	return settled, overlaps
 }
 
 // flush makes memory hold a cell's value now.
@@ -177,7 +178,10 @@ func (r *Recorder) commit() {
 		if c.state == stored {
 			continue
 		}
-		if c.state = deferred; c.stack == nil || waiting == maxDeferred {
+		if c.state = deferred; c.carried {
+			continue
+		}
+		if c.stack == nil || waiting == maxDeferred {
 			r.flush(c)
 		} else {
 			waiting++

@@ -67,6 +67,9 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 	if a.ID < b.ID {
 		a, b, within = b, a, negate(within)
 	}
+	if rest, ok := r.without(a.ID, b.ID); ok {
+		return r.condition(form.Ref{ID: rest, Offset: a.Offset}, form.Const(b.Offset), within)
+	}
 	offset := a.Offset - b.Offset
 	var yes, no bool
 	switch n := &r.nodes[a.ID]; {
@@ -80,6 +83,8 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 		} else if no && !yes {
 			return n.Cond.Not()
 		}
+	case n.Code == form.Extend && b.IsConst() && small(offset) && r.extendsNothing(n, shift(within, -offset)):
+		return r.condition(n.A, form.Const(0), intersect(shift(within, -offset), n.Range))
 	default:
 		// Equality stays exact when this wraps, and order is not defined for such values.
 		if within.Low != form.Min {
@@ -97,6 +102,11 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 		return always
 	}
 	return never
+}
+
+// extendsNothing reports whether an Extend is in a range just when its operand is.
+func (r *Recorder) extendsNothing(extend *node, within form.Range) bool {
+	return intersect(within, extend.Range).Low >= 0 && contains(unsignedRange(int(extend.B.Offset)), r.rangeOf(extend.A))
 }
 
 // test returns yes if cond holds, and otherwise no.
@@ -145,8 +155,8 @@ func (r *Recorder) difference(a, b form.ID) form.Range {
 		values = intersect(values, f.Range)
 	}
 	// An element's address is its array's plus an index that has been checked.
-	if n.Code == form.Add && n.A.Offset == 0 && n.B.Offset == 0 {
-		for _, term := range [...][2]form.ID{{n.A.ID, n.B.ID}, {n.B.ID, n.A.ID}} {
+	if x, y, ok := r.terms(a); ok {
+		for _, term := range [...][2]form.ID{{x, y}, {y, x}} {
 			if base, index := term[0], r.nodes[term[1]].Range; base == b {
 				values = intersect(values, index)
 			} else if f := r.factAbout(max(base, b), min(base, b)); f != nil {

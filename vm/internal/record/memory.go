@@ -21,11 +21,11 @@ func (r *Recorder) load(m *Memory, addr form.Ref, size int) form.Ref {
 	if v, ok := r.forward(&c); ok {
 		return v
 	}
-	r.confine(&c, 0, len(*m.Data))
 	r.expose(&c)
 	if v, ok := r.forward(&c); ok {
 		return v
 	}
+	r.confine(&c, 0, len(*m.Data))
 	op := form.Op{Code: form.Load, A: addr, Access: r.access(m, size)}
 	exposed := slices.ContainsFunc(r.nodes, func(n node) bool { return n.Code == form.Store && r.mayChange(&n.Op, &op) })
 	c.value = r.emit(op, unsignedRange(8*size), r.read(m, r.Sample(addr), size))
@@ -60,6 +60,8 @@ func (r *Recorder) store(c cell) {
 	}
 	c.addr, c.value, c.state = r.locate(m, c.addr, c.size), r.lowBits(r.simplify(c.value), 8*c.size), fresh
 	c.access = r.access(m, c.size)
+	r.nodes[c.addr.ID].addresses = true
+	unchanged := r.displace(&c)
 	low, high := m.Monitor.Unmarked(int(r.Sample(c.addr))<<m.Shift, c.size)
 	if whole := high-low == len(*m.Data); whole || low < high && !r.cautious {
 		r.confine(&c, low, high)
@@ -67,7 +69,7 @@ func (r *Recorder) store(c cell) {
 		r.RequireRange(r.Load(m.Monitor.Marks(), c.addr, c.size), 0, 0)
 	}
 	r.writes = append(r.writes, write{m, int(r.Sample(c.addr)) << m.Shift, c.size, r.Sample(c.value)})
-	if !r.displace(&c) {
+	if !unchanged {
 		r.now.cells = append(r.now.cells, c)
 	}
 }
@@ -90,8 +92,30 @@ func (r *Recorder) locate(m *Memory, addr form.Ref, size int) form.Ref {
 
 // confine requires a cell to lie between two byte offsets.
 func (r *Recorder) confine(c *cell, low, high int) {
-	r.RequireRange(c.addr, int64(low>>c.memory.Shift), int64(high>>c.memory.Shift)-c.width())
+	allowed := between(int64(low>>c.memory.Shift), int64(high>>c.memory.Shift)-c.width())
 	r.nodes[c.addr.ID].addresses = true
+	if !contains(allowed, r.rangeOf(c.addr)) && !r.cautious {
+		r.confineArray(c.addr.ID, shift(allowed, -c.addr.Offset))
+	}
+	r.RequireRange(c.addr, allowed.Low, allowed.High)
+}
+
+// confineArray keeps an array plus a checked index in a range, if it can, by a
+// guard on the array: that changes less often, and may have a guard already.
+func (r *Recorder) confineArray(element form.ID, allowed form.Range) {
+	const longest = 15 // bits of an index that has been checked
+	array, index, ok := r.terms(element)
+	if magnitude(r.nodes[index].Range) > magnitude(r.nodes[array].Range) {
+		array, index = index, array
+	}
+	indexes := r.nodes[index].Range
+	if !ok || magnitude(indexes) > longest || indexes == signedRange(longest+1) {
+		return
+	}
+	if bases := between(allowed.Low-indexes.Low, allowed.High-indexes.High); bases.Has(r.nodes[array].sample) {
+		r.RequireRange(form.Ref{ID: array}, bases.Low, bases.High)
+		r.nodes[element].Range = intersect(r.nodes[element].Range, allowed)
+	}
 }
 
 // width returns the number of addresses that size bytes cover.

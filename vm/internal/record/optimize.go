@@ -10,7 +10,7 @@ import (
 // that matter, and in a loop the ones that never change first.
 func (r *Recorder) optimize(t *form.Trace, start int) {
 	var steady [form.Values]bool
-	if t.Loops {
+	if t.Turn != nil {
 		r.findSteady(t.End, &steady)
 	}
 	entry := &form.Exit{Target: form.Const(int64(start)), Retry: true}
@@ -19,8 +19,8 @@ func (r *Recorder) optimize(t *form.Trace, start int) {
 			n.Exit = entry
 		}
 	}
-	uses := r.findUses(t.End)
-	r.signLoads(t.End, uses)
+	uses := r.findUses(t)
+	r.signLoads(t, uses)
 	count := 0
 	for _, use := range uses[form.FirstOp:] {
 		if use != 0 {
@@ -31,7 +31,7 @@ func (r *Recorder) optimize(t *form.Trace, start int) {
 	for _, hoisted := range [...]bool{true, false} {
 		t.Body = len(t.Ops)
 		for id := int(form.FirstOp); id < len(r.nodes); id++ {
-			if uses[id] != 0 && steady[id] == hoisted {
+			if uses[id] != 0 && (steady[id] || r.nodes[id].carried) == hoisted {
 				t.Ops = append(t.Ops, r.nodes[id].Op)
 			}
 		}
@@ -42,12 +42,12 @@ func (r *Recorder) optimize(t *form.Trace, start int) {
 // guards that make such an operation safe are steady too, and stay before it.
 func (r *Recorder) findSteady(end *form.Exit, steady *[form.Values]bool) {
 	for id := range form.FirstOp {
-		steady[id] = !slices.ContainsFunc(end.Sets, func(set form.Set) bool { return set.Register == id })
+		steady[id] = !end.Changes(id)
 	}
 	for id := int(form.FirstOp); id < len(r.nodes); id++ {
 		n := &r.nodes[id]
 		operands := n.Operands()
-		steady[id] = n.Code != form.Store && steady[operands[0]] && steady[operands[1]]
+		steady[id] = n.Code != form.Store && !n.carried && steady[operands[0]] && steady[operands[1]]
 		if steady[id] && n.Code == form.Load {
 			// The next turn comes only if all guards have held, so all facts count.
 			changes := func(op form.Op) bool { return op.Code == form.Store && r.mayChange(&op, &n.Op) }
@@ -58,7 +58,7 @@ func (r *Recorder) findSteady(end *form.Exit, steady *[form.Values]bool) {
 }
 
 // findUses returns for each value how many of its low bytes matter.
-func (r *Recorder) findUses(end *form.Exit) []uint8 {
+func (r *Recorder) findUses(t *form.Trace) []uint8 {
 	const all = 8
 	uses := make([]uint8, len(r.nodes))
 	use := func(id form.ID, bytes uint8) { uses[id] = max(uses[id], bytes) }
@@ -83,24 +83,36 @@ func (r *Recorder) findUses(end *form.Exit) []uint8 {
 		}
 		use(e.Target.ID, all)
 	}
-	useExit(end)
-	for id := len(r.nodes) - 1; id >= int(form.FirstOp); id-- {
-		n := &r.nodes[id]
-		if n.Code == form.Guard {
-			useExit(n.Exit)
+	useExit(t.End)
+	// A carried value needs a new one only if it is used, which may take more passes.
+	for again := true; again; {
+		for id := len(r.nodes) - 1; id >= int(form.FirstOp); id-- {
+			n := &r.nodes[id]
+			if n.Code == form.Guard {
+				useExit(n.Exit)
+			}
+			if n.Code == form.Guard || n.Code == form.Store {
+				uses[id] = all
+			}
+			if uses[id] != 0 {
+				useOperands(&n.Op)
+			}
 		}
-		if n.Code == form.Guard || n.Code == form.Store {
-			uses[id] = all
+		if again = false; t.Turn == nil {
+			return uses
 		}
-		if uses[id] != 0 {
-			useOperands(&n.Op)
+		for _, set := range t.Turn.Sets {
+			if uses[set.Register] != 0 && uses[set.Value.ID] != all {
+				uses[set.Value.ID], again = all, true
+			}
 		}
 	}
+	t.Turn.Sets = slices.DeleteFunc(t.Turn.Sets, func(set form.Set) bool { return set.Register >= form.FirstOp && uses[set.Register] == 0 })
 	return uses
 }
 
 // signLoads has a load extend its own sign, where nothing needs it unsigned.
-func (r *Recorder) signLoads(end *form.Exit, uses []uint8) {
+func (r *Recorder) signLoads(t *form.Trace, uses []uint8) {
 	names := make([]form.ID, len(r.nodes))
 	renameOp := func(op *form.Op) {
 		op.A.ID, op.B.ID, op.Cond.A, op.Cond.B = names[op.A.ID], names[op.B.ID], names[op.Cond.A], names[op.Cond.B]
@@ -121,7 +133,7 @@ func (r *Recorder) signLoads(end *form.Exit, uses []uint8) {
 			continue
 		}
 		load := &r.nodes[n.A.ID]
-		if size := load.Access.Size; n.Code == form.Extend && n.A.Offset == 0 && load.Code == form.Load &&
+		if size := load.Access.Size; n.Code == form.Extend && n.A.Offset == 0 && load.Code == form.Load && !load.carried &&
 			n.B.Offset == 8*int64(size) && uses[load.ID] <= size {
 			load.Access.Signed, names[id], uses[id] = true, load.ID, 0
 			continue
@@ -131,5 +143,8 @@ func (r *Recorder) signLoads(end *form.Exit, uses []uint8) {
 			renameExit(n.Exit)
 		}
 	}
-	renameExit(end)
+	renameExit(t.End)
+	if t.Turn != nil {
+		renameExit(t.Turn)
+	}
 }

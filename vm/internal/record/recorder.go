@@ -24,6 +24,7 @@ type Recorder struct {
 	writes   []write
 	steps    int
 	now      snapshot
+	carried  []carried
 
 	// The current instruction.
 	addr   int
@@ -39,6 +40,7 @@ type node struct {
 	fact
 	sample  int64
 	exposed bool // a Load that an earlier Store of the trace may have changed
+	carried bool // a Load before a loop, whose value each turn replaces
 }
 
 // A snapshot is the machine's state in terms of the trace's values.
@@ -66,7 +68,7 @@ func New(state *form.State) *Recorder { return &Recorder{state: state} }
 
 // Start begins a trace at the machine's present state.
 func (r *Recorder) Start(cautious bool) {
-	r.cautious, r.steps = cautious, 0
+	r.cautious, r.steps, r.carried = cautious, 0, nil
 	r.nodes = append(r.nodes[:0], node{})
 	r.pairs, r.excluded, r.writes, r.now.cells = r.pairs[:0], r.excluded[:0], r.writes[:0], r.now.cells[:0]
 	for i := range r.now.registers {
@@ -95,6 +97,9 @@ func (r *Recorder) Instruction(addr, next int, lower func()) (to int, conditiona
 		r.now.set(&r.before)
 		r.forgetFacts()
 	}()
+	if r.steps == 0 && r.carried != nil {
+		r.seed()
+	}
 	lower()
 	r.commit()
 	r.steps++
@@ -149,9 +154,16 @@ func (r *Recorder) exit(s *snapshot, target form.Ref, failed *form.Cond) *form.E
 	return e
 }
 
-// Finish ends the trace with a jump to addr, which if loops is set is its own start.
-func (r *Recorder) Finish(start, addr int, loops bool) *form.Trace {
-	t := &form.Trace{End: r.exit(&r.now, form.Const(int64(addr)), nil), Loops: loops}
+// Finish ends the trace that began at start with a jump to addr. After Carry, it
+// returns nil if that came to nothing.
+func (r *Recorder) Finish(start, addr int) *form.Trace {
+	t := &form.Trace{End: r.exit(&r.now, form.Const(int64(addr)), nil)}
+	if addr == start {
+		t.Turn = r.turn(t.End)
+	}
+	if t.Turn == nil && r.carried != nil {
+		return nil
+	}
 	r.optimize(t, start)
 	return t
 }

@@ -52,17 +52,28 @@ func (r *Recorder) Offset(v form.Ref, n int64) form.Ref {
 
 // sum adds or subtracts two values, and cancels what it can.
 func (r *Recorder) sum(code form.Code, a, b form.ID) form.Ref {
-	if n := &r.nodes[a]; code == form.Sub {
-		switch {
-		case a == b:
-			return form.Const(0)
-		case n.Code == form.Add && n.A == form.Ref{ID: b}:
-			return n.B
-		case n.Code == form.Add && n.B == form.Ref{ID: b}:
-			return n.A
-		}
+	if rest, ok := r.without(a, b); ok && code == form.Sub {
+		return form.Ref{ID: rest}
+	}
+	if a == b && code == form.Sub {
+		return form.Const(0)
 	}
 	return r.arithmetic(code, form.Ref{ID: a}, form.Ref{ID: b})
+}
+
+// terms returns the two values of which v is the sum, if it is one.
+func (r *Recorder) terms(v form.ID) (a, b form.ID, ok bool) {
+	n := &r.nodes[v]
+	return n.A.ID, n.B.ID, n.Code == form.Add && n.A.Offset == 0 && n.B.Offset == 0
+}
+
+// without returns the other term of a sum.
+func (r *Recorder) without(sum, term form.ID) (form.ID, bool) {
+	a, b, ok := r.terms(sum)
+	if a == term {
+		return b, ok
+	}
+	return a, ok && b == term
 }
 
 func (r *Recorder) arithmetic(code form.Code, a, b form.Ref) form.Ref {
@@ -164,10 +175,11 @@ func (r *Recorder) Signed(v form.Ref, width int) form.Ref {
 // Addresses seldom wrap, and stay comparable if a guard says that they do not.
 func (r *Recorder) narrow(v form.Ref, width int, want form.Range) (form.Ref, bool) {
 	inner := r.simplify(r.lowBits(v, width))
-	for _, v := range [...]form.Ref{inner, v} {
-		if contains(want, r.rangeOf(v)) {
-			return v, true
-		}
+	switch outside, inside := r.rangeOf(v), r.rangeOf(inner); {
+	case contains(want, outside) && !contains(outside, inside):
+		return v, true
+	case contains(want, inside):
+		return inner, true
 	}
 	if width >= 16 && !r.cautious && (r.nodes[inner.ID].addresses || inner.ID < form.FirstOp) && want.Has(r.Sample(inner)) {
 		r.RequireRange(inner, want.Low, want.High)
@@ -203,6 +215,9 @@ func (r *Recorder) simplify(v form.Ref) form.Ref {
 	}
 	if n.Low == n.High {
 		return form.Const(n.Low + v.Offset)
+	}
+	if n.Code == form.Extend && contains(signedRange(int(n.B.Offset)), r.rangeOf(n.A)) && small(n.A.Offset+v.Offset) {
+		return r.simplify(form.Ref{ID: n.A.ID, Offset: n.A.Offset + v.Offset})
 	}
 	if n.Code == form.Test {
 		if holds, known := r.decide(n.Cond); known && holds {

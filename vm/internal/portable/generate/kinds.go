@@ -30,6 +30,8 @@ const (
 	y      = "(v[in.b] + in.j)"
 	offset = "uint32(v[in.a]) + uint32(in.i)" // in bytes
 	sets   = "v[in.to] = v[in.a] + in.i\nv[in.also] = v[in.b] + in.j\n"
+	next   = "b = b.next\ncontinue"
+	exit   = "b = in.exit\ncontinue"
 	// enter takes the fuel for the trace at a link, once in.n has been given back.
 	enter = `if s.Fuel += in.n - at.steps; s.Fuel >= 0 {
 		b = at.start
@@ -59,8 +61,9 @@ var common = []kind{
 
 // final lists the kinds that may end a bundle of common ones.
 var final = []kind{
-	{"jump", "at := b.entry\n" + enter, everywhere},
-	{"setAndJump", sets + "at := b.entry\n" + enter, everywhere},
+	{"jump", sets + "at := b.entry\n" + enter, everywhere},
+	// The end of a loop, which takes n steps of fuel for another turn.
+	{"turn", "if s.Fuel >= in.n {\ns.Fuel -= in.n\n" + sets + next + "\n}\n" + exit, everywhere},
 }
 
 // lone lists the kinds that have a bundle to themselves.

@@ -127,14 +127,15 @@ func generate() ([]byte, error) {
 // nested in it, because that is how the compiler makes it the straight path.
 func body(shape []kind, i int) string {
 	if i == len(shape) {
-		return "b = b.next\ncontinue"
+		return next
 	}
-	code := strings.ReplaceAll(shape[i].code, "in.", fmt.Sprintf("b.in[%d].", i))
-	switch {
-	case shape[i] == guard:
-		return fmt.Sprintf("if %s {\n%s\n}\nb = b.in[%d].exit\ncontinue", code, body(shape, i+1), i)
-	case strings.HasSuffix(shape[i].code, enter):
-		return code
+	own := strings.NewReplacer("in.", fmt.Sprintf("b.in[%d].", i)).Replace
+	switch k := shape[i]; {
+	case k == guard:
+		return "if " + own(k.code) + " {\n" + body(shape, i+1) + "\n}\n" + own(exit)
+	case strings.HasSuffix(k.code, enter), strings.HasSuffix(k.code, exit):
+		return own(k.code)
+	default:
+		return own(k.code) + "\n" + body(shape, i+1)
 	}
-	return code + "\n" + body(shape, i+1)
 }
