@@ -189,7 +189,9 @@ func (m *Machine) lowerCallFarComputed(b *ir.Builder, in *vm.Inst) {
 func (m *Machine) lowerLeave(b *ir.Builder, results ...ir.Value) {
 	frame := b.Get(m.frames.Pointer)
 	b.RequireRange(frame, m.rootFrame+1, maxFrameMemory)
-	b.SetPointer(m.stack, b.Load(m.frameMemory, b.Offset(frame, frameStack), 2))
+	pointer := b.Load(m.frameMemory, b.Offset(frame, frameStack), 2)
+	b.Near(pointer, b.Pointer(m.stack))
+	b.SetPointer(m.stack, pointer)
 	for _, v := range results {
 		b.Push(m.stack, v)
 	}

@@ -111,7 +111,8 @@ func (m *Machine) findWord(*vm.Inst) {
 func (e element) lowerAddress(b *ir.Builder, h, index ir.Value) ir.Value {
 	base := b.Shl(h, b.Const(1))
 	addr := b.Add(base, b.Offset(b.Mul(index, b.Const(e.size)), e.first))
-	b.RequireRange(b.Xor(addr, base), 0, halfSize-1)
+	half := b.Known(b.GreaterEqual(h, b.Const(halfSize/2))) * halfSize
+	b.RequireRange(addr, half, half+halfSize-1)
 	return addr
 }
 

@@ -214,6 +214,7 @@ func (m *Machine) lowerEnter(b *ir.Builder, in *vm.Inst, table int, rule linkRul
 		b.Decline()
 	}
 	static, top := m.lowerStaticLink(b, rule, table), b.Get(m.programStack)
+	b.Near(top, b.Get(m.frames.Pointer))
 	frame := b.Offset(top, -locals-parameters-markStackSize)
 	m.lowerNeedRoom(b, b.Offset(frame, savedKP), b.Get(m.heap))
 	// Word by word, as most were pushed and will be read.

@@ -46,6 +46,7 @@ func (m *Machine) lowerLeave(b *ir.Builder, words int, isBase bool) {
 	}
 	b.Set(m.attributes, m.lowerWord(b, frame, savedJTAB))
 	b.Set(m.programStack, m.lowerWord(b, frame, savedKP))
+	b.Near(b.Get(m.programStack), frame)
 	b.JumpTo(m.frames.LowerLeave(b))
 }
 

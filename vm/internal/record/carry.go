@@ -36,7 +36,8 @@ func (r *Recorder) Carry(t *form.Trace) bool {
 		}
 		one := carried{cell: c}
 		if i := slices.IndexFunc(t.Ops, same); i >= 0 && t.Ops[i].Code == form.Load {
-			one.loaded, one.signed = true, t.Ops[i].Access.Signed
+			extends := func(op form.Op) bool { return op.Code == form.Extend && op.A == form.Ref{ID: t.Ops[i].ID} }
+			one.loaded, one.signed = true, t.Ops[i].Access.Signed || slices.ContainsFunc(t.Ops, extends)
 		}
 		cells = append(cells, one)
 	}

@@ -84,7 +84,7 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 			return n.Cond.Not()
 		}
 	case n.Code == form.Extend && b.IsConst() && small(offset) && r.extendsNothing(n, shift(within, -offset)):
-		return r.condition(n.A, form.Const(0), intersect(shift(within, -offset), n.Range))
+		return r.condition(n.A, form.Const(0), shift(within, -offset))
 	default:
 		// Equality stays exact when this wraps, and order is not defined for such values.
 		if within.Low != form.Min {
@@ -104,9 +104,10 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 	return never
 }
 
-// extendsNothing reports whether an Extend is in a range just when its operand is.
+// extendsNothing reports whether a check of an Extend's bounds can be made on its
+// operand instead. An index that passes then needs no sign.
 func (r *Recorder) extendsNothing(extend *node, within form.Range) bool {
-	return intersect(within, extend.Range).Low >= 0 && contains(unsignedRange(int(extend.B.Offset)), r.rangeOf(extend.A))
+	return 0 <= within.Low && within.Low < within.High && within.High < 1<<(extend.B.Offset-1) && contains(unsignedRange(int(extend.B.Offset)), r.rangeOf(extend.A))
 }
 
 // test returns yes if cond holds, and otherwise no.

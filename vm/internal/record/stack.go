@@ -73,5 +73,6 @@ func (r *Recorder) resize(s *Stack, n int) form.Ref {
 
 func (r *Recorder) move(s *Stack, pointer form.Ref) {
 	r.RequireRange(pointer, s.Base, s.Limit)
+	r.nodes[pointer.ID].addresses = true
 	r.Set(s.Register, pointer)
 }
