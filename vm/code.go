@@ -2,6 +2,7 @@ package vm
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 )
 
@@ -9,6 +10,9 @@ const (
 	pageSize = 128      // addresses in a page of decoded instructions
 	maxCache = 32 << 20 // bytes of decoded instructions, past which all are dropped
 	noKey    = math.MinInt
+
+	passingVisits = 3       // to an address, before its instruction is cached
+	maxVisits     = 1 << 16 // counters, which addresses further apart share
 )
 
 // A Code is a memory from which instructions are executed. The program may
@@ -17,6 +21,7 @@ type Code struct {
 	memory  *Memory
 	symbols *Symbols
 	pages   []*page
+	visits  []uint8 // by address
 	links   []int32 // by address, once some of it is translated
 	assumed []bool  // by page: traces count on its holding no code
 }
@@ -66,16 +71,41 @@ func (cpu *CPU) SetCode(code *Code) {
 	}
 }
 
-// fetch returns the slot for the program counter. It never raises.
-func (c *Core) fetch() *slot { return c.slotAt(c.pc) }
+// fetch returns the slot for the program counter. It never raises. Much code
+// runs only once or twice, and is decoded into a slot that the next fetch reuses.
+func (c *Core) fetch() *slot {
+	if s := c.code.cached(c.pc); s != nil {
+		return s
+	}
+	if c.code.visits == nil {
+		c.code.visits = make([]uint8, min(1<<bits.Len(uint(c.code.memory.Size())), maxVisits))
+	}
+	visits := &c.code.visits[c.pc&(len(c.code.visits)-1)]
+	if *visits == passingVisits || c.breakpoint != nil || c.tracer != nil || c.env.Eager {
+		return c.decode(c.pc)
+	}
+	*visits++
+	s := &c.passing
+	s.key, s.handler, s.successor, s.Args = noKey, -1, nowhere, s.args[:0]
+	if c.decodeInto(&s.Inst, c.pc) && !s.Op.Illegal {
+		s.handler = s.Op.index
+	}
+	return s
+}
 
+// slotAt returns a slot that lasts.
 func (c *Core) slotAt(addr int) *slot {
-	if n := uint(addr) / pageSize; n < uint(len(c.code.pages)) {
-		if p := c.code.pages[n]; p != nil && p.slots[uint(addr)%pageSize] != nil {
-			return p.slots[uint(addr)%pageSize]
-		}
+	if s := c.code.cached(addr); s != nil {
+		return s
 	}
 	return c.decode(addr)
+}
+
+func (code *Code) cached(addr int) *slot {
+	if n := uint(addr) / pageSize; n < uint(len(code.pages)) && code.pages[n] != nil {
+		return code.pages[n].slots[uint(addr)%pageSize]
+	}
+	return nil
 }
 
 // decode makes the slot for an address, and caches it if it is an instruction.

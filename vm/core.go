@@ -61,7 +61,8 @@ type Core struct {
 	input     Input
 	output    Output
 	decoder   Decoder
-	cached    int // bytes spent on decoded instructions
+	passing   slot // an instruction that is not cached
+	cached    int  // bytes spent on decoded instructions
 	task      int
 
 	tracer     func(*Inst)

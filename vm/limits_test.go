@@ -27,10 +27,10 @@ func TestInputOfOneInstruction(t *testing.T) {
 
 func TestDecodedInstructionsAreBounded(t *testing.T) {
 	t.Parallel()
-	// An instruction takes between 100 and 300 bytes of the 32 MiB.
+	// An instruction takes between 100 and 300 bytes of the 32 MiB. Eager caches it at once.
 	for instructions, wantPasses := range map[int]int{32 << 20 / 300: 1, 32 << 20 / 100: 2} {
 		m, firstDecoded := new(counter), 0
-		cpu, err := vm.NewCPU(m, counterTable, vm.Env{Engine: vm.EngineStep, MaxSteps: int64(instructions) + 2}, vm.CPUConfig{Link: func(in *vm.Inst) {
+		cpu, err := vm.NewCPU(m, counterTable, vm.Env{Engine: vm.EngineStep, Eager: true, MaxSteps: int64(instructions) + 2}, vm.CPUConfig{Link: func(in *vm.Inst) {
 			if in.Addr == 0 {
 				firstDecoded++
 			}

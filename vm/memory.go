@@ -112,7 +112,7 @@ func (m *Memory) Byte(addr int) byte {
 
 // SetByte stores a byte at addr.
 func (m *Memory) SetByte(addr int, v byte) {
-	if at, ok := m.span(addr, 1); ok && (!m.guarded || m.marks != nil && m.marks[at] == 0) {
+	if at, ok := m.span(addr, 1); ok && m.plain(at, at) {
 		m.data[at] = v
 		return
 	}
@@ -129,7 +129,7 @@ func (m *Memory) Word(addr int) uint16 {
 
 // SetWord stores a 16-bit word at addr.
 func (m *Memory) SetWord(addr int, v uint16) {
-	if at, ok := m.span(addr, 2); ok && (!m.guarded || m.marks != nil && m.marks[at]|m.marks[at+1] == 0) {
+	if at, ok := m.span(addr, 2); ok && m.plain(at, at+1) {
 		binary.LittleEndian.PutUint16(m.data[at:], m.order16(v))
 		return
 	}
@@ -146,32 +146,49 @@ func (m *Memory) order16(v uint16) uint16 {
 
 // Load returns the unsigned value of size bytes, 1 to 8, at addr.
 func (m *Memory) Load(addr, size int) uint64 {
-	var buf [8]byte
-	from := buf[:]
-	if at, ok := m.span(addr, len(buf)); ok {
-		from = m.data[at:]
-	} else {
+	var v uint64
+	switch at, ok := m.span(addr, size); {
+	case ok && size == 2:
+		return uint64(m.order16(binary.LittleEndian.Uint16(m.data[at:])))
+	case ok && size == 1:
+		return uint64(m.data[at])
+	case ok && size == 4:
+		v = uint64(binary.LittleEndian.Uint32(m.data[at:]))
+	default:
+		var buf [8]byte
 		m.Read(addr, buf[:size])
+		v = binary.LittleEndian.Uint64(buf[:])
 	}
-	unused := uint(64-8*size) & 63
-	if m.bigEndian {
-		return binary.BigEndian.Uint64(from) >> unused
-	}
-	return binary.LittleEndian.Uint64(from) << unused >> unused
+	return m.order(v, size)
 }
 
 // Store stores the low size bytes of v, 1 to 8, at addr.
 func (m *Memory) Store(addr, size int, v uint64) {
+	switch at, ok := m.span(addr, size); {
+	case ok && size == 2 && m.plain(at, at+1):
+		binary.LittleEndian.PutUint16(m.data[at:], m.order16(uint16(v)))
+	case ok && size == 1 && m.plain(at, at):
+		m.data[at] = byte(v)
+	case ok && size == 4 && !m.guarded:
+		binary.LittleEndian.PutUint32(m.data[at:], uint32(m.order(v, size)))
+	default:
+		var buf [8]byte
+		binary.LittleEndian.PutUint64(buf[:], m.order(v, size))
+		m.Write(addr, buf[:size])
+	}
+}
+
+// order is like order16 for the low size bytes of v.
+func (m *Memory) order(v uint64, size int) uint64 {
 	if m.bigEndian {
-		v = bits.ReverseBytes64(v << (uint(64-8*size) & 63))
+		return bits.ReverseBytes64(v << (uint(64-8*size) & 63))
 	}
-	if at, ok := m.span(addr, 4); ok && size == 4 && !m.guarded {
-		binary.LittleEndian.PutUint32(m.data[at:], uint32(v))
-		return
-	}
-	var buf [8]byte
-	binary.LittleEndian.PutUint64(buf[:], v)
-	m.Write(addr, buf[:size])
+	return v
+}
+
+// plain reports whether stores at two byte offsets need no second look.
+func (m *Memory) plain(first, second int) bool {
+	return !m.guarded || m.marks != nil && m.marks[first]|m.marks[second] == 0
 }
 
 // Bytes returns the n bytes at addr. The caller must not change them, nor keep

@@ -170,8 +170,9 @@ func interpret[M any](c *Core, m M, ops []Op[M], s *slot) {
 		}
 		next := s.successor
 		if next.key != c.pc {
+			starts := s.yields || c.pc != s.Next
 			next = c.fetch()
-			next.head = next.head || next.lowers && (s.yields || c.pc != s.Next)
+			next.head = next.head || next.lowers && starts
 			s.successor = next
 		}
 		if next.head {
@@ -201,7 +202,7 @@ func (c *Core) illegal(s *slot) {
 // faults too, the first fault is the one to report.
 func (c *Core) handle(f *Fault) (handled bool) {
 	f.PC, f.Backtrace = c.pc, c.Backtrace()
-	if in := c.fetch().Inst; in.Op != nil {
+	if in, ok := c.Decode(c.pc); ok {
 		const longest = 120 // a jump table can run to pages
 		if f.Instruction = in.String(); len(f.Instruction) > longest {
 			f.Instruction = f.Instruction[:longest] + "..."

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"encoding/binary"
 	"unsafe"
 
 	"golang.org/x/exp/constraints"
@@ -82,13 +83,15 @@ func (s *Stack[W]) Push(v W) {
 		s.outside(p)
 	}
 	*s.pointer = p
-	switch addr := int(p + s.top); unsafe.Sizeof(v) {
-	case 1:
-		s.memory.SetByte(addr, byte(v))
-	case 2:
-		s.memory.SetWord(addr, uint16(v))
+	// The stack fits its memory, so the usual words need no call.
+	m, addr := s.memory, int(p+s.top)
+	switch at, size := addr<<(m.shift&3), unsafe.Sizeof(v); {
+	case size == 2 && m.plain(at, at+1):
+		binary.LittleEndian.PutUint16(m.data[at:at+2], m.order16(uint16(v)))
+	case size == 4 && !m.guarded && !m.bigEndian:
+		binary.LittleEndian.PutUint32(m.data[at:at+4], uint32(v))
 	default:
-		s.memory.Store(addr, int(unsafe.Sizeof(v)), uint64(v))
+		m.Store(addr, int(size), uint64(v))
 	}
 }
 
@@ -99,13 +102,14 @@ func (s *Stack[W]) Pop() W {
 		s.outside(p)
 	}
 	*s.pointer = p
-	switch size := unsafe.Sizeof(W(0)); size {
-	case 1:
-		return W(s.memory.Byte(addr))
-	case 2:
-		return W(s.memory.Word(addr))
+	m := s.memory
+	switch at, size := addr<<(m.shift&3), unsafe.Sizeof(W(0)); {
+	case size == 2:
+		return W(m.order16(binary.LittleEndian.Uint16(m.data[at : at+2])))
+	case size == 4 && !m.bigEndian:
+		return W(binary.LittleEndian.Uint32(m.data[at : at+4]))
 	default:
-		return W(s.memory.Load(addr, int(size)))
+		return W(m.Load(addr, int(size)))
 	}
 }
 
@@ -184,7 +188,7 @@ func (s *Stack[W]) values() []int {
 
 // resize adds n bytes to the stack, or removes -n, and returns their address.
 func (s *stack) resize(n int) int {
-	old, cells := *s.pointer, int64(n)>>s.memory.shift
+	old, cells := *s.pointer, int64(n)>>(s.memory.shift&3)
 	if s.step < 0 {
 		cells = -cells
 	}

@@ -112,7 +112,7 @@ func (c *Core) arrive(s *slot) *slot {
 		}
 		if s = l.slot; s == nil || s.key != c.pc || id == 0 {
 			epoch := t.epoch
-			if s = c.fetch(); t.epoch != epoch || id == 0 {
+			if s = c.slotAt(c.pc); t.epoch != epoch || id == 0 {
 				id = 0 // decoding may drop all traces
 			} else {
 				l.slot = s

@@ -129,6 +129,8 @@ func (e *engine) Run(link int) int {
 func call(code uintptr, state *form.State, link int) int
 
 // The offsets in the state that call_amd64.s needs.
+//
+//lint:ignore U1000 the assembler reads them from go_asm.h
 const (
 	registersOffset = unsafe.Offsetof(form.State{}.Values) + 8*uintptr(form.FirstRegister)
 	fuelOffset      = unsafe.Offsetof(form.State{}.Fuel)

@@ -10,7 +10,7 @@ import "github.com/retrovm/retrovm/vm/internal/form"
 //go:generate go run ./generate run.go
 
 // maxBundles bounds the engine's memory, at about 8 MiB.
-const maxBundles = 48 << 10
+const maxBundles = 36 << 10
 
 // An Engine is a [form.Engine] that interprets.
 type Engine struct {
