@@ -1,6 +1,10 @@
 package portable
 
-import "github.com/retrovm/retrovm/vm/internal/form"
+import (
+	"slices"
+
+	"github.com/retrovm/retrovm/vm/internal/form"
+)
 
 // A compiler makes chains of bundles of one trace.
 type compiler struct {
@@ -61,7 +65,7 @@ func (c *compiler) countUses() {
 
 // append adds an instruction to the last bundle, or if that has no room to a new one.
 func (c *compiler) append(to *chain, in instruction) {
-	if b := to.last; b != nil && int(in.kind) < len(longer[0]) && longer[b.shape][in.kind] != 0 {
+	if b := to.last; b != nil && int(in.kind) < len(longer[0]) && longer[b.shape][in.kind] != 0 && b.sharesBase(&in) {
 		b.shape, b.in[to.used] = longer[b.shape][in.kind], in
 		to.used++
 		return
@@ -74,6 +78,14 @@ func (c *compiler) append(to *chain, in instruction) {
 	}
 	to.last, to.used = b, 1
 	c.bundles++
+}
+
+// sharesBase reports whether all accesses in a bundle would have one memory and
+// base with another instruction in it. Spare may change between them.
+func (b *bundle) sharesBase(in *instruction) bool {
+	return in.memory == nil || !slices.ContainsFunc(b.in[:], func(other instruction) bool {
+		return other.memory != nil && (other.memory != in.memory || other.a != in.a || in.a == form.Spare)
+	})
 }
 
 func (c *compiler) operations(to *chain, ops []form.Op) {

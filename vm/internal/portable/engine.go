@@ -40,6 +40,7 @@ type bundle struct {
 type instruction struct {
 	kind           kind
 	to, also, a, b form.ID
+	offset         uint32
 	i, j, k, n     int64
 	memory         *[]byte
 	exit           *bundle

@@ -83,6 +83,7 @@ var accesses = [...][9][2]kind{
 func (e *Engine) access(in *instruction, op *form.Op) {
 	a := op.Access
 	in.memory, in.kind = &e.state.Memories[a.Memory], accesses[op.Code][a.Size][0]
+	in.offset = uint32(op.A.Offset << a.Shift)
 	if a.BigEndian {
 		in.kind = accesses[op.Code][a.Size][1]
 	}

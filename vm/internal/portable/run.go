@@ -182,54 +182,62 @@ func (e *Engine) Run(link int) int {
 			b = b.next
 			continue
 		case 2: // load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			b = b.next
 			continue
 		case 3: // store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 4: // load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			b = b.next
 			continue
 		case 5: // store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 6: // load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			b = b.next
 			continue
 		case 7: // store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 8: // load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			b = b.next
 			continue
 		case 9: // store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
@@ -331,155 +339,177 @@ func (e *Engine) Run(link int) int {
 			b = b.next
 			continue
 		case 28: // load3
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+3 : n+3]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+3 : n+3]
 			v[b.in[0].to] = (int64(uint16(p[0])|uint16(p[1])<<8) | int64(uint8(p[2]))<<16) & b.in[0].j
 			b = b.next
 			continue
 		case 29: // store3
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+3 : n+3]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+3 : n+3]
 			p[0], p[1] = byte(w), byte(w>>8)
 			p[2] = byte(w >> 16)
 			b = b.next
 			continue
 		case 30: // load3Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+3 : n+3]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+3 : n+3]
 			v[b.in[0].to] = (int64(uint16(p[1])|uint16(p[0])<<8)<<8 | int64(uint8(p[2]))) & b.in[0].j
 			b = b.next
 			continue
 		case 31: // store3Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+3 : n+3]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+3 : n+3]
 			p[1], p[0] = byte(w>>8), byte(w>>16)
 			p[2] = byte(w)
 			b = b.next
 			continue
 		case 32: // load4Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[3]) | uint32(p[2])<<8 | uint32(p[1])<<16 | uint32(p[0])<<24))) & b.in[0].j
 			b = b.next
 			continue
 		case 33: // store4Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[3], p[2], p[1], p[0] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 34: // load5
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+5 : n+5]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+5 : n+5]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint8(p[4]))<<32) & b.in[0].j
 			b = b.next
 			continue
 		case 35: // store5
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+5 : n+5]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+5 : n+5]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			p[4] = byte(w >> 32)
 			b = b.next
 			continue
 		case 36: // load5Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+5 : n+5]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+5 : n+5]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<8 | int64(uint8(p[4]))) & b.in[0].j
 			b = b.next
 			continue
 		case 37: // store5Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+5 : n+5]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+5 : n+5]
 			p[3], p[2], p[1], p[0] = byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32)
 			p[4] = byte(w)
 			b = b.next
 			continue
 		case 38: // load6
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+6 : n+6]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+6 : n+6]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint16(p[4])|uint16(p[5])<<8)<<32) & b.in[0].j
 			b = b.next
 			continue
 		case 39: // store6
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+6 : n+6]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+6 : n+6]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			p[4], p[5] = byte(w>>32), byte(w>>40)
 			b = b.next
 			continue
 		case 40: // load6Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+6 : n+6]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+6 : n+6]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<16 | int64(uint16(p[5])|uint16(p[4])<<8)) & b.in[0].j
 			b = b.next
 			continue
 		case 41: // store6Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+6 : n+6]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+6 : n+6]
 			p[3], p[2], p[1], p[0] = byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40)
 			p[5], p[4] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 42: // load7
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+7 : n+7]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+7 : n+7]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint16(p[4])|uint16(p[5])<<8)<<32 | int64(uint8(p[6]))<<48) & b.in[0].j
 			b = b.next
 			continue
 		case 43: // store7
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+7 : n+7]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+7 : n+7]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			p[4], p[5] = byte(w>>32), byte(w>>40)
 			p[6] = byte(w >> 48)
 			b = b.next
 			continue
 		case 44: // load7Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+7 : n+7]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+7 : n+7]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<24 | int64(uint16(p[5])|uint16(p[4])<<8)<<8 | int64(uint8(p[6]))) & b.in[0].j
 			b = b.next
 			continue
 		case 45: // store7Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+7 : n+7]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+7 : n+7]
 			p[3], p[2], p[1], p[0] = byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48)
 			p[5], p[4] = byte(w>>8), byte(w>>16)
 			p[6] = byte(w)
 			b = b.next
 			continue
 		case 46: // load8
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+8 : n+8]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
 			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
 			b = b.next
 			continue
 		case 47: // store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+8 : n+8]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
 			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
 			b = b.next
 			continue
 		case 48: // load8Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+8 : n+8]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
 			v[b.in[0].to] = (int64(int64(uint64(p[7]) | uint64(p[6])<<8 | uint64(p[5])<<16 | uint64(p[4])<<24 | uint64(p[3])<<32 | uint64(p[2])<<40 | uint64(p[1])<<48 | uint64(p[0])<<56))) & b.in[0].j
 			b = b.next
 			continue
 		case 49: // store8Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+8 : n+8]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
 			p[7], p[6], p[5], p[4], p[3], p[2], p[1], p[0] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
 			b = b.next
 			continue
@@ -504,8 +534,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 52: // guard, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				b = b.next
 				continue
@@ -514,9 +545,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 53: // guard, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -525,8 +557,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 54: // guard, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				b = b.next
 				continue
@@ -535,9 +568,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 55: // guard, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -546,8 +580,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 56: // guard, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				b = b.next
 				continue
@@ -556,9 +591,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 57: // guard, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -567,8 +603,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 58: // guard, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				b = b.next
 				continue
@@ -577,9 +614,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 59: // guard, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -629,61 +667,69 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 64: // linear, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 65: // linear, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 66: // linear, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 67: // linear, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 68: // linear, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
 		case 69: // linear, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 70: // linear, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 71: // linear, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
@@ -710,8 +756,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 74: // load1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -720,72 +767,80 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 75: // load1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 76: // load1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 77: // load1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 78: // load1, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 79: // load1, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 80: // load1, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 81: // load1, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 82: // load1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -797,8 +852,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 83: // load1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -810,9 +866,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 84: // store1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -821,80 +878,88 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 85: // store1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 86: // store1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 87: // store1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 88: // store1, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 89: // store1, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 90: // store1, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 91: // store1, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 92: // store1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -906,9 +971,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 93: // store1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -920,8 +986,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 94: // load2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -930,72 +997,80 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 95: // load2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 96: // load2, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 97: // load2, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 98: // load2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 99: // load2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 100: // load2, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
 		case 101: // load2, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 102: // load2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1007,8 +1082,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 103: // load2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1020,9 +1096,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 104: // store2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -1031,80 +1108,88 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 105: // store2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 106: // store2, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 107: // store2, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 108: // store2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 109: // store2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 110: // store2, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
 		case 111: // store2, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 112: // store2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1116,9 +1201,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 113: // store2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1130,8 +1216,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 114: // load4, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -1140,53 +1227,59 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 115: // load4, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 116: // load4, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 117: // load4, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 118: // load4, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
 		case 119: // load4, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 120: // load4, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1198,8 +1291,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 121: // load4, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1211,9 +1305,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 122: // store4, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -1222,59 +1317,65 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 123: // store4, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 124: // store4, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 125: // store4, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 126: // store4, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
 		case 127: // store4, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 128: // store4, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1286,9 +1387,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 129: // store4, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1300,8 +1402,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 130: // load2Big, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -1310,53 +1413,59 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 131: // load2Big, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 132: // load2Big, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 133: // load2Big, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 134: // load2Big, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 135: // load2Big, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 136: // load2Big, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1368,8 +1477,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 137: // load2Big, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1381,9 +1491,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 138: // store2Big, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -1392,59 +1503,65 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 139: // store2Big, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
 		case 140: // store2Big, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
 		case 141: // store2Big, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 142: // store2Big, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
 		case 143: // store2Big, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 144: // store2Big, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -1456,9 +1573,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 145: // store2Big, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -1499,8 +1617,9 @@ func (e *Engine) Run(link int) int {
 		case 148: // guard, guard, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+1 : n+1]
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+1 : n+1]
 					v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 					b = b.next
 					continue
@@ -1513,9 +1632,10 @@ func (e *Engine) Run(link int) int {
 		case 149: // guard, guard, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 					w = uint64(v[b.in[2].b] + b.in[2].j)
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+1 : n+1]
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+1 : n+1]
 					p[0] = byte(w)
 					b = b.next
 					continue
@@ -1528,8 +1648,9 @@ func (e *Engine) Run(link int) int {
 		case 150: // guard, guard, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+2 : n+2]
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+2 : n+2]
 					v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 					b = b.next
 					continue
@@ -1542,9 +1663,10 @@ func (e *Engine) Run(link int) int {
 		case 151: // guard, guard, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 					w = uint64(v[b.in[2].b] + b.in[2].j)
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+2 : n+2]
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+2 : n+2]
 					p[0], p[1] = byte(w), byte(w>>8)
 					b = b.next
 					continue
@@ -1557,8 +1679,9 @@ func (e *Engine) Run(link int) int {
 		case 152: // guard, guard, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+4 : n+4]
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+4 : n+4]
 					v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 					b = b.next
 					continue
@@ -1571,9 +1694,10 @@ func (e *Engine) Run(link int) int {
 		case 153: // guard, guard, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 					w = uint64(v[b.in[2].b] + b.in[2].j)
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+4 : n+4]
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+4 : n+4]
 					p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 					b = b.next
 					continue
@@ -1586,8 +1710,9 @@ func (e *Engine) Run(link int) int {
 		case 154: // guard, guard, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+2 : n+2]
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+2 : n+2]
 					v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 					b = b.next
 					continue
@@ -1600,9 +1725,10 @@ func (e *Engine) Run(link int) int {
 		case 155: // guard, guard, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 					w = uint64(v[b.in[2].b] + b.in[2].j)
-					n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-					p = (*b.in[2].memory)[n : n+2 : n+2]
+					n = int64(base + b.in[2].offset)
+					p = m[n : n+2 : n+2]
 					p[1], p[0] = byte(w), byte(w>>8)
 					b = b.next
 					continue
@@ -1672,8 +1798,9 @@ func (e *Engine) Run(link int) int {
 		case 160: // guard, linear, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -1683,9 +1810,10 @@ func (e *Engine) Run(link int) int {
 		case 161: // guard, linear, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -1695,8 +1823,9 @@ func (e *Engine) Run(link int) int {
 		case 162: // guard, linear, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -1706,9 +1835,10 @@ func (e *Engine) Run(link int) int {
 		case 163: // guard, linear, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -1718,8 +1848,9 @@ func (e *Engine) Run(link int) int {
 		case 164: // guard, linear, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -1729,9 +1860,10 @@ func (e *Engine) Run(link int) int {
 		case 165: // guard, linear, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -1741,8 +1873,9 @@ func (e *Engine) Run(link int) int {
 		case 166: // guard, linear, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -1752,9 +1885,10 @@ func (e *Engine) Run(link int) int {
 		case 167: // guard, linear, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -1793,8 +1927,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 170: // guard, load1, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -1807,8 +1942,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 171: // guard, load1, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -1818,11 +1954,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 172: // guard, load1, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -1831,12 +1968,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 173: // guard, load1, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -1845,11 +1983,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 174: // guard, load1, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -1858,12 +1997,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 175: // guard, load1, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -1872,11 +2012,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 176: // guard, load1, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -1885,12 +2026,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 177: // guard, load1, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -1899,8 +2041,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 178: // guard, load1, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -1916,8 +2059,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 179: // guard, load1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -1933,9 +2077,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 180: // guard, store1, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -1948,9 +2093,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 181: // guard, store1, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -1960,12 +2106,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 182: // guard, store1, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -1974,13 +2121,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 183: // guard, store1, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -1989,12 +2137,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 184: // guard, store1, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2003,13 +2152,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 185: // guard, store1, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2018,12 +2168,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 186: // guard, store1, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2032,13 +2183,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 187: // guard, store1, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2047,9 +2199,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 188: // guard, store1, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2065,9 +2218,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 189: // guard, store1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2083,8 +2237,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 190: // guard, load2, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2097,8 +2252,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 191: // guard, load2, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2108,11 +2264,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 192: // guard, load2, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -2121,12 +2278,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 193: // guard, load2, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -2135,11 +2293,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 194: // guard, load2, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2148,12 +2307,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 195: // guard, load2, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2162,11 +2322,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 196: // guard, load2, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -2175,12 +2336,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 197: // guard, load2, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -2189,8 +2351,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 198: // guard, load2, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2206,8 +2369,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 199: // guard, load2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2223,9 +2387,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 200: // guard, store2, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2238,9 +2403,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 201: // guard, store2, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2250,12 +2416,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 202: // guard, store2, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -2264,13 +2431,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 203: // guard, store2, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -2279,12 +2447,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 204: // guard, store2, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2293,13 +2462,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 205: // guard, store2, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2308,12 +2478,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 206: // guard, store2, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -2322,13 +2493,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 207: // guard, store2, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -2337,9 +2509,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 208: // guard, store2, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2355,9 +2528,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 209: // guard, store2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2373,8 +2547,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 210: // guard, load4, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2387,8 +2562,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 211: // guard, load4, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2398,11 +2574,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 212: // guard, load4, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2411,12 +2588,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 213: // guard, load4, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2425,11 +2603,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 214: // guard, load4, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -2438,12 +2617,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 215: // guard, load4, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -2452,8 +2632,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 216: // guard, load4, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2469,8 +2650,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 217: // guard, load4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2486,9 +2668,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 218: // guard, store4, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2501,9 +2684,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 219: // guard, store4, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2513,12 +2697,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 220: // guard, store4, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2527,13 +2712,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 221: // guard, store4, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2542,12 +2728,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 222: // guard, store4, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -2556,13 +2743,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 223: // guard, store4, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -2571,9 +2759,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 224: // guard, store4, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2589,9 +2778,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 225: // guard, store4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2607,8 +2797,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 226: // guard, load2Big, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2621,8 +2812,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 227: // guard, load2Big, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2632,11 +2824,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 228: // guard, load2Big, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -2645,12 +2838,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 229: // guard, load2Big, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -2659,11 +2853,12 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 230: // guard, load2Big, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2672,12 +2867,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 231: // guard, load2Big, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2686,8 +2882,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 232: // guard, load2Big, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2703,8 +2900,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 233: // guard, load2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2720,9 +2918,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 234: // guard, store2Big, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 					b = b.next
@@ -2735,9 +2934,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 235: // guard, store2Big, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 				b = b.next
@@ -2747,12 +2947,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 236: // guard, store2Big, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -2761,13 +2962,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 237: // guard, store2Big, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -2776,12 +2978,13 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 238: // guard, store2Big, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2790,13 +2993,14 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 239: // guard, store2Big, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2805,9 +3009,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 240: // guard, store2Big, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 				v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -2823,9 +3028,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 241: // guard, store2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
-				n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-				p = (*b.in[1].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				if s.Fuel >= b.in[2].n {
 					s.Fuel -= b.in[2].n
@@ -2863,8 +3069,9 @@ func (e *Engine) Run(link int) int {
 		case 244: // linear, guard, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -2874,9 +3081,10 @@ func (e *Engine) Run(link int) int {
 		case 245: // linear, guard, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -2886,8 +3094,9 @@ func (e *Engine) Run(link int) int {
 		case 246: // linear, guard, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2897,9 +3106,10 @@ func (e *Engine) Run(link int) int {
 		case 247: // linear, guard, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -2909,8 +3119,9 @@ func (e *Engine) Run(link int) int {
 		case 248: // linear, guard, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -2920,9 +3131,10 @@ func (e *Engine) Run(link int) int {
 		case 249: // linear, guard, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -2932,8 +3144,9 @@ func (e *Engine) Run(link int) int {
 		case 250: // linear, guard, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -2943,9 +3156,10 @@ func (e *Engine) Run(link int) int {
 		case 251: // linear, guard, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -3000,68 +3214,76 @@ func (e *Engine) Run(link int) int {
 		case 256: // linear, linear, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 257: // linear, linear, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 258: // linear, linear, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 259: // linear, linear, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 260: // linear, linear, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 261: // linear, linear, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 262: // linear, linear, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 263: // linear, linear, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
@@ -3091,8 +3313,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 266: // linear, load1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3102,79 +3325,87 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 267: // linear, load1, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 268: // linear, load1, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 269: // linear, load1, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 270: // linear, load1, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 271: // linear, load1, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 272: // linear, load1, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 273: // linear, load1, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 274: // linear, load1, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3187,8 +3418,9 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 275: // linear, load1, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3201,9 +3433,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 276: // linear, store1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3213,87 +3446,95 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 277: // linear, store1, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 278: // linear, store1, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 279: // linear, store1, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 280: // linear, store1, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 281: // linear, store1, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 282: // linear, store1, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 283: // linear, store1, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 284: // linear, store1, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3306,9 +3547,10 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 285: // linear, store1, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3321,8 +3563,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 286: // linear, load2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3332,79 +3575,87 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 287: // linear, load2, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 288: // linear, load2, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 289: // linear, load2, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 290: // linear, load2, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 291: // linear, load2, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 292: // linear, load2, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 293: // linear, load2, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 294: // linear, load2, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3417,8 +3668,9 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 295: // linear, load2, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3431,9 +3683,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 296: // linear, store2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3443,87 +3696,95 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 297: // linear, store2, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 298: // linear, store2, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 299: // linear, store2, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 300: // linear, store2, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 301: // linear, store2, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 302: // linear, store2, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 303: // linear, store2, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 304: // linear, store2, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3536,9 +3797,10 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 305: // linear, store2, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3551,8 +3813,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 306: // linear, load4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3562,58 +3825,64 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 307: // linear, load4, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 308: // linear, load4, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 309: // linear, load4, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 310: // linear, load4, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 311: // linear, load4, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 312: // linear, load4, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3626,8 +3895,9 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 313: // linear, load4, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3640,9 +3910,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 314: // linear, store4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3652,64 +3923,70 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 315: // linear, store4, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 316: // linear, store4, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 317: // linear, store4, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 318: // linear, store4, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 319: // linear, store4, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 320: // linear, store4, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3722,9 +3999,10 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 321: // linear, store4, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3737,8 +4015,9 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 322: // linear, load2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3748,58 +4027,64 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 323: // linear, load2Big, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 324: // linear, load2Big, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 325: // linear, load2Big, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 326: // linear, load2Big, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 327: // linear, load2Big, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 328: // linear, load2Big, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3812,8 +4097,9 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 329: // linear, load2Big, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3826,9 +4112,10 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 330: // linear, store2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -3838,64 +4125,70 @@ func (e *Engine) Run(link int) int {
 			continue
 		case 331: // linear, store2Big, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 332: // linear, store2Big, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 333: // linear, store2Big, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 334: // linear, store2Big, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 335: // linear, store2Big, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 336: // linear, store2Big, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -3908,9 +4201,10 @@ func (e *Engine) Run(link int) int {
 			return at.link
 		case 337: // linear, store2Big, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -3922,8 +4216,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 338: // load1, guard, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -3936,8 +4231,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 339: // load1, guard, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -3947,12 +4243,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 340: // load1, guard, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -3960,13 +4257,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 341: // load1, guard, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -3974,12 +4272,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 342: // load1, guard, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -3987,13 +4286,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 343: // load1, guard, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -4001,12 +4301,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 344: // load1, guard, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -4014,13 +4315,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 345: // load1, guard, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -4028,8 +4330,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 346: // load1, guard, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -4045,8 +4348,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 347: // load1, guard, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -4062,8 +4366,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 348: // load1, linear, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -4073,79 +4378,87 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 349: // load1, linear, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 350: // load1, linear, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 351: // load1, linear, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 352: // load1, linear, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 353: // load1, linear, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 354: // load1, linear, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 355: // load1, linear, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 356: // load1, linear, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -4158,8 +4471,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 357: // load1, linear, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -4172,11 +4486,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 358: // load1, load1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4185,96 +4500,104 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 359: // load1, load1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 360: // load1, load1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 361: // load1, load1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 362: // load1, load1, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 363: // load1, load1, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 364: // load1, load1, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 365: // load1, load1, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 366: // load1, load1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4286,11 +4609,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 367: // load1, load1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4302,12 +4626,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 368: // load1, store1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4316,104 +4641,112 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 369: // load1, store1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 370: // load1, store1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 371: // load1, store1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 372: // load1, store1, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 373: // load1, store1, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 374: // load1, store1, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 375: // load1, store1, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 376: // load1, store1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4425,12 +4758,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 377: // load1, store1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4442,11 +4776,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 378: // load1, load2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4455,71 +4790,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 379: // load1, load2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 380: // load1, load2, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 381: // load1, load2, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 382: // load1, load2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 383: // load1, load2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 384: // load1, load2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4531,11 +4872,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 385: // load1, load2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4547,12 +4889,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 386: // load1, store2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4561,77 +4904,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 387: // load1, store2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 388: // load1, store2, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 389: // load1, store2, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 390: // load1, store2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 391: // load1, store2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 392: // load1, store2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4643,12 +4992,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 393: // load1, store2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4660,11 +5010,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 394: // load1, load2Big, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4673,71 +5024,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 395: // load1, load2Big, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 396: // load1, load2Big, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 397: // load1, load2Big, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 398: // load1, load2Big, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 399: // load1, load2Big, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 400: // load1, load2Big, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4749,11 +5106,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 401: // load1, load2Big, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4765,12 +5123,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 402: // load1, store2Big, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -4779,77 +5138,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 403: // load1, store2Big, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 404: // load1, store2Big, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 405: // load1, store2Big, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 406: // load1, store2Big, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 407: // load1, store2Big, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 408: // load1, store2Big, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -4861,12 +5226,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 409: // load1, store2Big, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -4878,9 +5244,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 410: // store1, guard, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -4893,9 +5260,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 411: // store1, guard, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -4905,13 +5273,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 412: // store1, guard, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -4919,14 +5288,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 413: // store1, guard, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -4934,13 +5304,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 414: // store1, guard, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -4948,14 +5319,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 415: // store1, guard, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -4963,13 +5335,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 416: // store1, guard, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -4977,14 +5350,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 417: // store1, guard, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -4992,9 +5366,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 418: // store1, guard, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -5010,9 +5385,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 419: // store1, guard, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -5028,9 +5404,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 420: // store1, linear, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -5040,87 +5417,95 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 421: // store1, linear, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 422: // store1, linear, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 423: // store1, linear, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 424: // store1, linear, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 425: // store1, linear, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 426: // store1, linear, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 427: // store1, linear, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 428: // store1, linear, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -5133,9 +5518,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 429: // store1, linear, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -5148,12 +5534,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 430: // store1, load1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5162,104 +5549,112 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 431: // store1, load1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 432: // store1, load1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 433: // store1, load1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 434: // store1, load1, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 435: // store1, load1, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 436: // store1, load1, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 437: // store1, load1, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 438: // store1, load1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5271,12 +5666,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 439: // store1, load1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5288,13 +5684,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 440: // store1, store1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5303,112 +5700,120 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 441: // store1, store1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 442: // store1, store1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 443: // store1, store1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 444: // store1, store1, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 445: // store1, store1, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 446: // store1, store1, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 447: // store1, store1, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 448: // store1, store1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5420,13 +5825,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 449: // store1, store1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5438,12 +5844,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 450: // store1, load2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5452,77 +5859,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 451: // store1, load2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 452: // store1, load2, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 453: // store1, load2, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 454: // store1, load2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 455: // store1, load2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 456: // store1, load2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5534,12 +5947,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 457: // store1, load2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5551,13 +5965,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 458: // store1, store2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5566,83 +5981,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 459: // store1, store2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 460: // store1, store2, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 461: // store1, store2, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 462: // store1, store2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 463: // store1, store2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 464: // store1, store2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5654,13 +6075,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 465: // store1, store2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5672,12 +6094,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 466: // store1, load2Big, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5686,77 +6109,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 467: // store1, load2Big, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 468: // store1, load2Big, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 469: // store1, load2Big, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 470: // store1, load2Big, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 471: // store1, load2Big, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 472: // store1, load2Big, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5768,12 +6197,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 473: // store1, load2Big, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5785,13 +6215,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 474: // store1, store2Big, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -5800,83 +6231,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 475: // store1, store2Big, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 476: // store1, store2Big, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 477: // store1, store2Big, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 478: // store1, store2Big, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 479: // store1, store2Big, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 480: // store1, store2Big, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -5888,13 +6325,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 481: // store1, store2Big, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -5906,8 +6344,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 482: // load2, guard, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -5920,8 +6359,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 483: // load2, guard, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -5931,12 +6371,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 484: // load2, guard, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -5944,13 +6385,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 485: // load2, guard, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -5958,12 +6400,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 486: // load2, guard, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -5971,13 +6414,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 487: // load2, guard, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -5985,12 +6429,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 488: // load2, guard, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -5998,13 +6443,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 489: // load2, guard, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -6012,8 +6458,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 490: // load2, guard, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -6029,8 +6476,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 491: // load2, guard, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -6046,8 +6494,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 492: // load2, linear, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -6057,79 +6506,87 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 493: // load2, linear, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 494: // load2, linear, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 495: // load2, linear, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 496: // load2, linear, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 497: // load2, linear, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 498: // load2, linear, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 499: // load2, linear, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 500: // load2, linear, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -6142,8 +6599,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 501: // load2, linear, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -6156,11 +6614,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 502: // load2, load1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6169,71 +6628,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 503: // load2, load1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 504: // load2, load1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 505: // load2, load1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 506: // load2, load1, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 507: // load2, load1, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 508: // load2, load1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6245,11 +6710,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 509: // load2, load1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6261,12 +6727,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 510: // load2, store1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6275,77 +6742,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 511: // load2, store1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 512: // load2, store1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 513: // load2, store1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 514: // load2, store1, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 515: // load2, store1, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 516: // load2, store1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6357,12 +6830,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 517: // load2, store1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6374,11 +6848,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 518: // load2, load2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6387,96 +6862,104 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 519: // load2, load2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 520: // load2, load2, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 521: // load2, load2, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 522: // load2, load2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 523: // load2, load2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 524: // load2, load2, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 525: // load2, load2, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 526: // load2, load2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6488,11 +6971,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 527: // load2, load2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6504,12 +6988,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 528: // load2, store2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6518,104 +7003,112 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 529: // load2, store2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 530: // load2, store2, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 531: // load2, store2, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 532: // load2, store2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 533: // load2, store2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 534: // load2, store2, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 535: // load2, store2, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 536: // load2, store2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6627,12 +7120,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 537: // load2, store2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6644,11 +7138,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 538: // load2, load4, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6657,71 +7152,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 539: // load2, load4, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 540: // load2, load4, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 541: // load2, load4, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 542: // load2, load4, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 543: // load2, load4, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 544: // load2, load4, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6733,11 +7234,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 545: // load2, load4, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6749,12 +7251,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 546: // load2, store4, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -6763,77 +7266,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 547: // load2, store4, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 548: // load2, store4, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 549: // load2, store4, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 550: // load2, store4, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 551: // load2, store4, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 552: // load2, store4, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -6845,12 +7354,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 553: // load2, store4, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -6862,9 +7372,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 554: // store2, guard, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -6877,9 +7388,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 555: // store2, guard, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -6889,13 +7401,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 556: // store2, guard, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -6903,14 +7416,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 557: // store2, guard, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -6918,13 +7432,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 558: // store2, guard, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -6932,14 +7447,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 559: // store2, guard, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -6947,13 +7463,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 560: // store2, guard, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -6961,14 +7478,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 561: // store2, guard, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -6976,9 +7494,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 562: // store2, guard, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -6994,9 +7513,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 563: // store2, guard, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -7012,9 +7532,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 564: // store2, linear, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -7024,87 +7545,95 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 565: // store2, linear, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 566: // store2, linear, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 567: // store2, linear, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 568: // store2, linear, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 569: // store2, linear, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 570: // store2, linear, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 571: // store2, linear, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 572: // store2, linear, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -7117,9 +7646,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 573: // store2, linear, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -7132,12 +7662,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 574: // store2, load1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7146,77 +7677,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 575: // store2, load1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 576: // store2, load1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 577: // store2, load1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 578: // store2, load1, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 579: // store2, load1, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 580: // store2, load1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7228,12 +7765,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 581: // store2, load1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7245,13 +7783,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 582: // store2, store1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7260,83 +7799,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 583: // store2, store1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 584: // store2, store1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 585: // store2, store1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 586: // store2, store1, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 587: // store2, store1, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 588: // store2, store1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7348,13 +7893,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 589: // store2, store1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7366,12 +7912,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 590: // store2, load2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7380,104 +7927,112 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 591: // store2, load2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 592: // store2, load2, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 593: // store2, load2, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 594: // store2, load2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 595: // store2, load2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 596: // store2, load2, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 597: // store2, load2, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 598: // store2, load2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7489,12 +8044,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 599: // store2, load2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7506,13 +8062,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 600: // store2, store2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7521,112 +8078,120 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 601: // store2, store2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 602: // store2, store2, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 603: // store2, store2, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 604: // store2, store2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 605: // store2, store2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 606: // store2, store2, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 607: // store2, store2, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 608: // store2, store2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7638,13 +8203,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 609: // store2, store2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7656,12 +8222,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 610: // store2, load4, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7670,77 +8237,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 611: // store2, load4, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 612: // store2, load4, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 613: // store2, load4, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 614: // store2, load4, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 615: // store2, load4, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 616: // store2, load4, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7752,12 +8325,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 617: // store2, load4, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7769,13 +8343,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 618: // store2, store4, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -7784,83 +8359,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 619: // store2, store4, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 620: // store2, store4, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 621: // store2, store4, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 622: // store2, store4, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 623: // store2, store4, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 624: // store2, store4, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -7872,13 +8453,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 625: // store2, store4, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -7890,8 +8472,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 626: // load4, guard, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -7904,8 +8487,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 627: // load4, guard, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -7915,12 +8499,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 628: // load4, guard, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -7928,13 +8513,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 629: // load4, guard, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -7942,12 +8528,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 630: // load4, guard, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -7955,13 +8542,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 631: // load4, guard, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -7969,8 +8557,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 632: // load4, guard, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -7986,8 +8575,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 633: // load4, guard, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -8003,8 +8593,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 634: // load4, linear, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -8014,58 +8605,64 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 635: // load4, linear, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 636: // load4, linear, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 637: // load4, linear, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 638: // load4, linear, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 639: // load4, linear, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 640: // load4, linear, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -8078,8 +8675,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 641: // load4, linear, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -8092,11 +8690,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 642: // load4, load2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8105,71 +8704,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 643: // load4, load2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 644: // load4, load2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 645: // load4, load2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 646: // load4, load2, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 647: // load4, load2, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 648: // load4, load2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8181,11 +8786,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 649: // load4, load2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8197,12 +8803,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 650: // load4, store2, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8211,77 +8818,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 651: // load4, store2, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 652: // load4, store2, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 653: // load4, store2, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 654: // load4, store2, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 655: // load4, store2, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 656: // load4, store2, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8293,12 +8906,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 657: // load4, store2, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8310,11 +8924,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 658: // load4, load4, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8323,71 +8938,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 659: // load4, load4, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 660: // load4, load4, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 661: // load4, load4, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 662: // load4, load4, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 663: // load4, load4, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 664: // load4, load4, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8399,11 +9020,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 665: // load4, load4, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8415,12 +9037,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 666: // load4, store4, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8429,77 +9052,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 667: // load4, store4, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 668: // load4, store4, load2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 669: // load4, store4, store2
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 670: // load4, store4, load4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 671: // load4, store4, store4
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 672: // load4, store4, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8511,12 +9140,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 673: // load4, store4, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8528,9 +9158,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 674: // store4, guard, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -8543,9 +9174,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 675: // store4, guard, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -8555,13 +9187,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 676: // store4, guard, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -8569,14 +9202,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 677: // store4, guard, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[0], p[1] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -8584,13 +9218,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 678: // store4, guard, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 				b = b.next
 				continue
@@ -8598,14 +9233,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 679: // store4, guard, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+4 : n+4]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+4 : n+4]
 				p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 				b = b.next
 				continue
@@ -8613,9 +9249,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 680: // store4, guard, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -8631,9 +9268,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 681: // store4, guard, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -8649,9 +9287,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 682: // store4, linear, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -8661,64 +9300,70 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 683: // store4, linear, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 684: // store4, linear, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 685: // store4, linear, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 686: // store4, linear, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 687: // store4, linear, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 688: // store4, linear, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -8731,9 +9376,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 689: // store4, linear, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -8746,12 +9392,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 690: // store4, load2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8760,77 +9407,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 691: // store4, load2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 692: // store4, load2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 693: // store4, load2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 694: // store4, load2, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 695: // store4, load2, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 696: // store4, load2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8842,12 +9495,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 697: // store4, load2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8859,13 +9513,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 698: // store4, store2, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8874,83 +9529,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 699: // store4, store2, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 700: // store4, store2, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 701: // store4, store2, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 702: // store4, store2, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 703: // store4, store2, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 704: // store4, store2, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -8962,13 +9623,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 705: // store4, store2, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -8980,12 +9642,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 706: // store4, load4, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -8994,77 +9657,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 707: // store4, load4, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 708: // store4, load4, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 709: // store4, load4, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 710: // store4, load4, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 711: // store4, load4, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 712: // store4, load4, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9076,12 +9745,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 713: // store4, load4, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9093,13 +9763,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 714: // store4, store4, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -9108,83 +9779,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 715: // store4, store4, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 716: // store4, store4, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 717: // store4, store4, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 718: // store4, store4, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
 		case 719: // store4, store4, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
 		case 720: // store4, store4, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9196,13 +9873,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 721: // store4, store4, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+4 : n+4]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9214,8 +9892,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 722: // load2Big, guard, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -9228,8 +9907,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 723: // load2Big, guard, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -9239,12 +9919,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 724: // load2Big, guard, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -9252,13 +9933,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 725: // load2Big, guard, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -9266,12 +9948,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 726: // load2Big, guard, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -9279,13 +9962,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 727: // load2Big, guard, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -9293,8 +9977,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 728: // load2Big, guard, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -9310,8 +9995,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 729: // load2Big, guard, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -9327,8 +10013,9 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 730: // load2Big, linear, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -9338,58 +10025,64 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 731: // load2Big, linear, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 732: // load2Big, linear, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 733: // load2Big, linear, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 734: // load2Big, linear, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 735: // load2Big, linear, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 736: // load2Big, linear, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -9402,8 +10095,9 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 737: // load2Big, linear, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -9416,11 +10110,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 738: // load2Big, load1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -9429,71 +10124,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 739: // load2Big, load1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 740: // load2Big, load1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 741: // load2Big, load1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 742: // load2Big, load1, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 743: // load2Big, load1, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 744: // load2Big, load1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9505,11 +10206,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 745: // load2Big, load1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9521,12 +10223,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 746: // load2Big, store1, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -9535,77 +10238,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 747: // load2Big, store1, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 748: // load2Big, store1, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 749: // load2Big, store1, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 750: // load2Big, store1, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 751: // load2Big, store1, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 752: // load2Big, store1, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9617,12 +10326,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 753: // load2Big, store1, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9634,11 +10344,12 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 754: // load2Big, load2Big, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -9647,71 +10358,77 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 755: // load2Big, load2Big, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 756: // load2Big, load2Big, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 757: // load2Big, load2Big, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 758: // load2Big, load2Big, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 759: // load2Big, load2Big, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 760: // load2Big, load2Big, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9723,11 +10440,12 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 761: // load2Big, load2Big, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9739,12 +10457,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 762: // load2Big, store2Big, guard
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -9753,77 +10472,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 763: // load2Big, store2Big, linear
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 764: // load2Big, store2Big, load1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 765: // load2Big, store2Big, store1
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 766: // load2Big, store2Big, load2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 767: // load2Big, store2Big, store2Big
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 768: // load2Big, store2Big, jump
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -9835,12 +10560,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 769: // load2Big, store2Big, turn
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -9852,9 +10578,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 770: // store2Big, guard, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -9867,9 +10594,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 771: // store2Big, guard, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -9879,13 +10607,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 772: // store2Big, guard, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 				b = b.next
 				continue
@@ -9893,14 +10622,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 773: // store2Big, guard, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+1 : n+1]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+1 : n+1]
 				p[0] = byte(w)
 				b = b.next
 				continue
@@ -9908,13 +10638,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 774: // store2Big, guard, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 				b = b.next
 				continue
@@ -9922,14 +10653,15 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 775: // store2Big, guard, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				w = uint64(v[b.in[2].b] + b.in[2].j)
-				n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-				p = (*b.in[2].memory)[n : n+2 : n+2]
+				n = int64(base + b.in[2].offset)
+				p = m[n : n+2 : n+2]
 				p[1], p[0] = byte(w), byte(w>>8)
 				b = b.next
 				continue
@@ -9937,9 +10669,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 776: // store2Big, guard, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -9955,9 +10688,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 777: // store2Big, guard, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -9973,9 +10707,10 @@ func (e *Engine) Run(link int) int {
 			b = b.in[1].exit
 			continue
 		case 778: // store2Big, linear, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -9985,64 +10720,70 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 779: // store2Big, linear, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 780: // store2Big, linear, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 781: // store2Big, linear, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 782: // store2Big, linear, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 783: // store2Big, linear, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 784: // store2Big, linear, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -10055,9 +10796,10 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 785: // store2Big, linear, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -10070,12 +10812,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 786: // store2Big, load1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -10084,77 +10827,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 787: // store2Big, load1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 788: // store2Big, load1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 789: // store2Big, load1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 790: // store2Big, load1, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 791: // store2Big, load1, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 792: // store2Big, load1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -10166,12 +10915,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 793: // store2Big, load1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -10183,13 +10933,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 794: // store2Big, store1, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -10198,83 +10949,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 795: // store2Big, store1, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 796: // store2Big, store1, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 797: // store2Big, store1, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 798: // store2Big, store1, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 799: // store2Big, store1, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 800: // store2Big, store1, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -10286,13 +11043,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 801: // store2Big, store1, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -10304,12 +11062,13 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 802: // store2Big, load2Big, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -10318,77 +11077,83 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 803: // store2Big, load2Big, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 804: // store2Big, load2Big, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 805: // store2Big, load2Big, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 806: // store2Big, load2Big, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 807: // store2Big, load2Big, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 808: // store2Big, load2Big, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -10400,12 +11165,13 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 809: // store2Big, load2Big, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n
@@ -10417,13 +11183,14 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 810: // store2Big, store2Big, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
 				b = b.next
@@ -10432,83 +11199,89 @@ func (e *Engine) Run(link int) int {
 			b = b.in[2].exit
 			continue
 		case 811: // store2Big, store2Big, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
 		case 812: // store2Big, store2Big, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
 		case 813: // store2Big, store2Big, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+1 : n+1]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+1 : n+1]
 			p[0] = byte(w)
 			b = b.next
 			continue
 		case 814: // store2Big, store2Big, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
 		case 815: // store2Big, store2Big, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[2].b] + b.in[2].j)
-			n = int64(uint32(v[b.in[2].a]) + uint32(b.in[2].i))
-			p = (*b.in[2].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[2].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
 		case 816: // store2Big, store2Big, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
 			v[b.in[2].also] = v[b.in[2].b] + b.in[2].j
@@ -10520,13 +11293,14 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 817: // store2Big, store2Big, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(uint32(v[b.in[0].a]) + uint32(b.in[0].i))
-			p = (*b.in[0].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			w = uint64(v[b.in[1].b] + b.in[1].j)
-			n = int64(uint32(v[b.in[1].a]) + uint32(b.in[1].i))
-			p = (*b.in[1].memory)[n : n+2 : n+2]
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
 			p[1], p[0] = byte(w), byte(w>>8)
 			if s.Fuel >= b.in[2].n {
 				s.Fuel -= b.in[2].n

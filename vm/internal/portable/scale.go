@@ -65,7 +65,7 @@ func (c *compiler) scale(to *chain, set func(form.ID) bool) {
 // scaling of an address for which none could be planned.
 func (c *compiler) translate(to *chain, op *form.Op) instruction {
 	in := c.instruction(op)
-	if in.i <<= op.Access.Shift; op.Access.Shift != 0 && !op.A.IsConst() {
+	if op.Access.Shift != 0 && !op.A.IsConst() {
 		if in.a = c.scaled(op); in.a == form.Zero {
 			in.a = form.Spare
 			c.append(to, sum(in.a, form.Ref{ID: op.A.ID}, 1<<op.Access.Shift, form.Ref{}))

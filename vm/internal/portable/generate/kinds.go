@@ -28,7 +28,7 @@ const (
 const (
 	x      = "(v[in.a] + in.i)"
 	y      = "(v[in.b] + in.j)"
-	offset = "uint32(v[in.a]) + uint32(in.i)" // in bytes
+	offset = "base + in.offset" // in bytes
 	sets   = "v[in.to] = v[in.a] + in.i\nv[in.also] = v[in.b] + in.j\n"
 	next   = "b = b.next\ncontinue"
 	exit   = "b = in.exit\ncontinue"
@@ -117,7 +117,7 @@ func rareAccesses() []kind {
 // access returns code that makes p the bytes of an access, and then the code for
 // each piece that the compiler can make one instruction of.
 func access(size int, big bool, piece func(bytes []string, bit int) string) string {
-	code := fmt.Sprintf("n = int64(%s)\np = (*in.memory)[n : n+%d : n+%[2]d]", offset, size)
+	code := fmt.Sprintf("n = int64(%s)\np = m[n : n+%d : n+%[2]d]", offset, size)
 	for done, n := 0, 8; done < size; n /= 2 {
 		if done+n > size {
 			continue

@@ -136,6 +136,15 @@ func body(shape []kind, i int) string {
 	case strings.HasSuffix(k.code, enter), strings.HasSuffix(k.code, exit):
 		return own(k.code)
 	default:
-		return own(k.code) + "\n" + body(shape, i+1)
+		return own(reach(shape, i)+k.code) + "\n" + body(shape, i+1)
 	}
+}
+
+// reach returns the code that finds the memory and the base address, if
+// instruction i is the first access of its bundle. The others share them.
+func reach(shape []kind, i int) string {
+	if slices.IndexFunc(shape, func(k kind) bool { return strings.Contains(k.code, offset) }) != i {
+		return ""
+	}
+	return "m, base := *in.memory, uint32(v[in.a])\n"
 }
