@@ -54,14 +54,15 @@ func (t *translator) follow(head *slot, refusals int32) *form.Trace {
 		}
 		c.code.depend(head, s.Addr<<c.code.memory.shift, len(s.Bytes))
 		// A jump back within a procedure closes a loop, which deserves its own trace.
-		closes := to <= s.Addr && t.frame() == frame
-		if addr = to; closes || addr == head.Addr || r.Steps() == maxTrace {
+		// Recursion is unrolled instead, so that calls meet their returns.
+		stays, long := t.frame() == frame, r.Steps() >= longTrace
+		if addr = to; stays && addr <= s.Addr || addr == head.Addr && long || r.Steps() == maxTrace {
 			break
 		}
 		if s = c.slotAt(addr); !s.lowers || s.breakpoint || t.epoch != epoch {
 			break
 		}
-		if l := &t.links[s.link]; l.steps > 0 && (l.loops || r.Steps() >= longTrace) {
+		if l := &t.links[s.link]; l.steps > 0 && (l.loops && stays || long) {
 			break
 		}
 	}

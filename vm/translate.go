@@ -89,6 +89,9 @@ func (c *Core) arrive(s *slot) *slot {
 		if s.breakpoint {
 			return nil
 		}
+		if !s.lowers {
+			return s
+		}
 		t := c.translator
 		if id == 0 || t.links[id].steps == 0 {
 			if id = c.warm(s, id); id == 0 {
@@ -124,9 +127,6 @@ func (c *Core) arrive(s *slot) *slot {
 // warm counts an arrival at s by a link, or 0, that has no trace. If that makes
 // it hot, it returns the link with its new trace, and otherwise 0.
 func (c *Core) warm(s *slot, id int) int {
-	if !s.lowers {
-		return 0
-	}
 	h := &s.heat
 	if id != 0 && c.translator.links[id].rank > 0 {
 		if h = &c.translator.links[id].heat; !s.yields {

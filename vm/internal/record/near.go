@@ -1,6 +1,10 @@
 package record
 
-import "github.com/retrovm/retrovm/vm/internal/form"
+import (
+	"cmp"
+
+	"github.com/retrovm/retrovm/vm/internal/form"
+)
 
 // At one point of a compiled program, the stack pointer, the frame and the caller's
 // frame are nearly always the same distance apart. One guard that says so makes
@@ -11,10 +15,8 @@ func (r *Recorder) Near(a, b form.Ref) {
 	if a, b = r.simplify(a), r.simplify(b); a.ID == b.ID || a.IsConst() || b.IsConst() || r.cautious {
 		return
 	}
-	r.nodes[a.ID].near = b.ID
-	if n := &r.nodes[b.ID]; n.near == form.Zero {
-		n.near = a.ID
-	}
+	x, y := &r.nodes[a.ID], &r.nodes[b.ID]
+	x.near, y.near = cmp.Or(x.near, b.ID), cmp.Or(y.near, a.ID)
 }
 
 // anchor returns an address in terms of a base that is already in use, if it is
