@@ -9,27 +9,25 @@ type Move[Place comparable] struct {
 }
 
 // Order turns moves that are meant to happen at once into ones that can happen
-// in turn. It breaks cycles through spare, and destroys its argument.
+// in turn. It breaks cycles through spare, and works in its argument.
 func Order[Place comparable](moves []Move[Place], spare Place) []Move[Place] {
 	moves = slices.DeleteFunc(moves, func(m Move[Place]) bool { return m.To == m.From && m.Offset == 0 })
-	ordered := make([]Move[Place], 0, len(moves))
-	harmless := func(m Move[Place]) bool {
-		return !slices.ContainsFunc(moves, func(other Move[Place]) bool { return other.From == m.To && other.To != m.To })
-	}
-	for len(moves) > 0 {
-		i := slices.IndexFunc(moves, harmless)
-		if i < 0 {
-			i = 0
-			saved := moves[0].To
-			ordered = append(ordered, Move[Place]{To: spare, From: saved})
-			for k := range moves {
-				if moves[k].From == saved {
-					moves[k].From = spare
-				}
+	for done := 0; done < len(moves); done++ {
+		left := moves[done:]
+		harmless := slices.IndexFunc(left, func(m Move[Place]) bool {
+			return !slices.ContainsFunc(left, func(other Move[Place]) bool { return other.From == m.To && other.To != m.To })
+		})
+		if harmless >= 0 {
+			left[0], left[harmless] = left[harmless], left[0]
+			continue
+		}
+		saved := left[0].To
+		for i := range left {
+			if left[i].From == saved {
+				left[i].From = spare
 			}
 		}
-		ordered = append(ordered, moves[i])
-		moves = slices.Delete(moves, i, i+1)
+		moves = slices.Insert(moves, done, Move[Place]{To: spare, From: saved})
 	}
-	return ordered
+	return moves
 }

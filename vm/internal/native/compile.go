@@ -14,6 +14,9 @@ type compiler struct {
 	detours []detour
 }
 
+// usualMoves is how many moves of an exit fit on the stack.
+const usualMoves = 16
+
 // A detour is a jump to an exit, whose code is kept out of the way.
 type detour struct {
 	jump int
@@ -87,7 +90,7 @@ func (c *compiler) turn(top int, atTop *assignment) {
 	for i := range turn.Stores {
 		c.storeValue(&turn.Stores[i])
 	}
-	var moves []form.Move[operand]
+	moves := make([]form.Move[operand], 0, usualMoves)
 	for _, set := range turn.Sets {
 		moves = append(moves, c.moveOf(atTop.find(set.Register), set.Value))
 	}
@@ -133,7 +136,7 @@ func (c *compiler) settle(e *form.Exit) {
 	for i := range e.Stores {
 		c.storeValue(&e.Stores[i])
 	}
-	var moves []form.Move[operand]
+	moves := make([]form.Move[operand], 0, usualMoves)
 	for i, r := range pinned {
 		moves = append(moves, c.moveOf(direct(r), form.Ref{ID: form.FirstRegister + form.ID(i)}))
 	}

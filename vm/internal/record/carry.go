@@ -41,7 +41,7 @@ func (r *Recorder) Carry(t *form.Trace) bool {
 		}
 		cells = append(cells, one)
 	}
-	r.Start(false)
+	r.restart(false)
 	r.carried = cells
 	return len(cells) > 0
 }

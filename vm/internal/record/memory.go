@@ -52,7 +52,7 @@ func (r *Recorder) Store(m *Memory, addr form.Ref, size int, v form.Ref) {
 // after all of the instruction's guards.
 func (r *Recorder) store(c cell) {
 	m := c.memory
-	if r.branch != nil {
+	if r.branch.exists {
 		panic("ir: a store or push after a conditional jump")
 	}
 	if m.ReadOnly {

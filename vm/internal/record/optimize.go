@@ -21,21 +21,16 @@ func (r *Recorder) optimize(t *form.Trace, start int) {
 	}
 	uses := r.findUses(t)
 	r.signLoads(t, uses)
-	count := 0
-	for _, use := range uses[form.FirstOp:] {
-		if use != 0 {
-			count++
-		}
-	}
-	t.Ops = make([]form.Op, 0, count)
+	first := len(r.ops)
 	for _, hoisted := range [...]bool{true, false} {
-		t.Body = len(t.Ops)
+		t.Body = len(r.ops) - first
 		for id := int(form.FirstOp); id < len(r.nodes); id++ {
 			if uses[id] != 0 && (steady[id] || r.nodes[id].carried) == hoisted {
-				t.Ops = append(t.Ops, r.nodes[id].Op)
+				r.ops = append(r.ops, r.nodes[id].Op)
 			}
 		}
 	}
+	t.Ops = slices.Clip(r.ops[first:])
 }
 
 // findSteady marks the operations that do the same on every turn of a loop. The

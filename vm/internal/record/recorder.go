@@ -26,12 +26,16 @@ type Recorder struct {
 	now      snapshot
 	carried  []carried
 
+	// Room for the parts of traces, which is used again after each Start.
+	ops  []form.Op
+	sets []form.Set
+
 	// The current instruction.
 	addr   int
 	before snapshot
 	retry  *form.Exit // back to before, once a guard has needed it
 	target form.Ref
-	branch *branch
+	branch branch
 }
 
 // A node is an operation, and what is known about its value.
@@ -55,6 +59,7 @@ func (s *snapshot) set(from *snapshot) {
 
 // A branch is a conditional jump, with the registers as it leaves them if taken.
 type branch struct {
+	exists    bool
 	cond      form.Cond
 	target    form.Ref
 	registers [form.Registers]form.Ref
@@ -64,10 +69,17 @@ type branch struct {
 type declined struct{}
 
 // New returns a recorder for the machine with the given state.
-func New(state *form.State) *Recorder { return &Recorder{state: state} }
+func New(state *form.State) *Recorder {
+	return &Recorder{state: state, nodes: make([]node, 0, form.Values), ops: make([]form.Op, 0, form.Values)}
+}
 
-// Start begins a trace at the machine's present state.
+// Start begins a trace at the machine's present state. Those made so far are void.
 func (r *Recorder) Start(cautious bool) {
+	r.ops, r.sets = r.ops[:0], r.sets[:0]
+	r.restart(cautious)
+}
+
+func (r *Recorder) restart(cautious bool) {
 	r.cautious, r.steps, r.carried = cautious, 0, nil
 	r.nodes = append(r.nodes[:0], node{})
 	r.pairs, r.excluded, r.writes, r.now.cells = r.pairs[:0], r.excluded[:0], r.writes[:0], r.now.cells[:0]
@@ -84,7 +96,7 @@ func (r *Recorder) Start(cautious bool) {
 // false, and the trace must be finished at addr.
 func (r *Recorder) Instruction(addr, next int, lower func()) (to int, conditional, ok bool) {
 	r.before.set(&r.now)
-	r.addr, r.target, r.retry, r.branch = addr, form.Const(int64(next)), nil, nil
+	r.addr, r.target, r.retry, r.branch.exists = addr, form.Const(int64(next)), nil, false
 	size, steps := len(r.nodes), r.steps
 	defer func() {
 		if ok {
@@ -103,14 +115,14 @@ func (r *Recorder) Instruction(addr, next int, lower func()) (to int, conditiona
 	lower()
 	r.commit()
 	r.steps++
-	if r.branch != nil {
-		r.follow(r.branch)
+	if r.branch.exists {
+		r.follow(&r.branch)
 	}
 	if target := r.simplify(r.target); !target.IsConst() {
 		r.depart(r.equals(target, form.Const(r.Sample(target))), r.exit(&r.now, target, nil))
 	}
 	r.dropPopped()
-	return int(r.Sample(r.target)), r.branch != nil, true
+	return int(r.Sample(r.target)), r.branch.exists, true
 }
 
 // follow takes a branch the way that it goes now, and makes an exit of the other.
@@ -141,16 +153,18 @@ func (r *Recorder) exit(s *snapshot, target form.Ref, failed *form.Cond) *form.E
 		}
 		return r.simplify(v)
 	}
+	firstStore, firstSet := len(r.ops), len(r.sets)
 	for i := range s.cells {
 		if c := &s.cells[i]; c.state != stored && !c.popped(s) {
-			e.Stores = append(e.Stores, c.store(resolve(c.value)))
+			r.ops = append(r.ops, c.store(resolve(c.value)))
 		}
 	}
 	for i, v := range &s.registers {
 		if id := form.FirstRegister + form.ID(i); r.simplify(v) != r.simplify(form.Ref{ID: id}) {
-			e.Sets = append(e.Sets, form.Set{Register: id, Value: resolve(v)})
+			r.sets = append(r.sets, form.Set{Register: id, Value: resolve(v)})
 		}
 	}
+	e.Stores, e.Sets = slices.Clip(r.ops[firstStore:]), slices.Clip(r.sets[firstSet:])
 	return e
 }
 
@@ -189,11 +203,10 @@ func (r *Recorder) Jump(target form.Ref) { r.target = target }
 // JumpIf ends the instruction with a jump to target if v is not zero. What is
 // recorded afterwards happens only if it is zero.
 func (r *Recorder) JumpIf(v form.Ref, target int) {
-	if r.branch != nil {
+	if r.branch.exists {
 		panic("ir: two conditional jumps in one instruction")
 	}
-	r.branch = &branch{target: form.Const(int64(target)), registers: r.now.registers}
-	r.branch.cond = r.nonzero(v)
+	r.branch = branch{true, r.nonzero(v), form.Const(int64(target)), r.now.registers}
 }
 
 // emit appends an operation.
