@@ -117,13 +117,13 @@ func (e element) lowerAddress(b *ir.Builder, h, index ir.Value) ir.Value {
 }
 
 func (e element) lowerGet(m *Machine, b *ir.Builder, h, index ir.Value) {
-	requireNotFalse(b, h)
 	b.Push(m.stack, b.Load(m.ram, e.lowerAddress(b, h, index), e.size))
+	requireNotFalse(b, h) // last, when most handles are known to be lower
 }
 
 func (e element) lowerSet(m *Machine, b *ir.Builder, h, index, v ir.Value) {
-	requireNotFalse(b, h)
 	b.Store(m.ram, e.lowerAddress(b, h, index), e.size, v)
+	requireNotFalse(b, h)
 }
 
 func (e element) lowerLoadIndexed(m *Machine, b *ir.Builder, _ *vm.Inst) {

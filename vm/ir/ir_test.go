@@ -25,6 +25,6 @@ func TestRandomMachines(t *testing.T) {
 }
 
 func FuzzRandomMachines(f *testing.F) {
-	f.Add(uint64(1000))
+	f.Add(uint64(100))
 	f.Fuzz(compare)
 }

@@ -29,131 +29,141 @@ const (
 	jumpComputed kind = 12
 	test         kind = 13
 	mul          kind = 14
-	div          kind = 15
-	rem          kind = 16
-	and          kind = 17
-	or           kind = 18
-	xor          kind = 19
-	shl          kind = 20
-	shr          kind = 21
-	sar          kind = 22
-	addFloat     kind = 23
-	subFloat     kind = 24
-	mulFloat     kind = 25
-	divFloat     kind = 26
-	toFloat      kind = 27
-	load3        kind = 28
-	store3       kind = 29
-	load3Big     kind = 30
-	store3Big    kind = 31
-	load4Big     kind = 32
-	store4Big    kind = 33
-	load5        kind = 34
-	store5       kind = 35
-	load5Big     kind = 36
-	store5Big    kind = 37
-	load6        kind = 38
-	store6       kind = 39
-	load6Big     kind = 40
-	store6Big    kind = 41
-	load7        kind = 42
-	store7       kind = 43
-	load7Big     kind = 44
-	store7Big    kind = 45
-	load8        kind = 46
-	store8       kind = 47
-	load8Big     kind = 48
-	store8Big    kind = 49
+	rem          kind = 15
+	and          kind = 16
+	or           kind = 17
+	xor          kind = 18
+	shl          kind = 19
+	shr          kind = 20
+	load8        kind = 21
+	store8       kind = 22
+	load3        kind = 23
+	store3       kind = 24
+	load3Big     kind = 25
+	store3Big    kind = 26
+	load4Big     kind = 27
+	store4Big    kind = 28
+	load5        kind = 29
+	store5       kind = 30
+	load5Big     kind = 31
+	store5Big    kind = 32
+	load6        kind = 33
+	store6       kind = 34
+	load6Big     kind = 35
+	store6Big    kind = 36
+	load7        kind = 37
+	store7       kind = 38
+	load7Big     kind = 39
+	store7Big    kind = 40
+	load8Big     kind = 41
+	store8Big    kind = 42
+	div          kind = 43
+	sar          kind = 44
+	addFloat     kind = 45
+	subFloat     kind = 46
+	mulFloat     kind = 47
+	divFloat     kind = 48
+	toFloat      kind = 49
 )
 
 // longer gives the shape of a bundle with one more instruction, or 0 if there is none.
-var longer = [818][12]uint16{
-	0:   {guard: 50, linear: 51, load1: 52, store1: 53, load2: 54, store2: 55, load4: 56, store4: 57, load2Big: 58, store2Big: 59, jump: 60, turn: 61},
-	1:   {guard: 62, linear: 63, load1: 64, store1: 65, load2: 66, store2: 67, load4: 68, store4: 69, load2Big: 70, store2Big: 71, jump: 72, turn: 73},
-	2:   {guard: 74, linear: 75, load1: 76, store1: 77, load2: 78, store2: 79, load2Big: 80, store2Big: 81, jump: 82, turn: 83},
-	3:   {guard: 84, linear: 85, load1: 86, store1: 87, load2: 88, store2: 89, load2Big: 90, store2Big: 91, jump: 92, turn: 93},
-	4:   {guard: 94, linear: 95, load1: 96, store1: 97, load2: 98, store2: 99, load4: 100, store4: 101, jump: 102, turn: 103},
-	5:   {guard: 104, linear: 105, load1: 106, store1: 107, load2: 108, store2: 109, load4: 110, store4: 111, jump: 112, turn: 113},
-	6:   {guard: 114, linear: 115, load2: 116, store2: 117, load4: 118, store4: 119, jump: 120, turn: 121},
-	7:   {guard: 122, linear: 123, load2: 124, store2: 125, load4: 126, store4: 127, jump: 128, turn: 129},
-	8:   {guard: 130, linear: 131, load1: 132, store1: 133, load2Big: 134, store2Big: 135, jump: 136, turn: 137},
-	9:   {guard: 138, linear: 139, load1: 140, store1: 141, load2Big: 142, store2Big: 143, jump: 144, turn: 145},
-	50:  {guard: 146, linear: 147, load1: 148, store1: 149, load2: 150, store2: 151, load4: 152, store4: 153, load2Big: 154, store2Big: 155, jump: 156, turn: 157},
-	51:  {guard: 158, linear: 159, load1: 160, store1: 161, load2: 162, store2: 163, load4: 164, store4: 165, load2Big: 166, store2Big: 167, jump: 168, turn: 169},
-	52:  {guard: 170, linear: 171, load1: 172, store1: 173, load2: 174, store2: 175, load2Big: 176, store2Big: 177, jump: 178, turn: 179},
-	53:  {guard: 180, linear: 181, load1: 182, store1: 183, load2: 184, store2: 185, load2Big: 186, store2Big: 187, jump: 188, turn: 189},
-	54:  {guard: 190, linear: 191, load1: 192, store1: 193, load2: 194, store2: 195, load4: 196, store4: 197, jump: 198, turn: 199},
-	55:  {guard: 200, linear: 201, load1: 202, store1: 203, load2: 204, store2: 205, load4: 206, store4: 207, jump: 208, turn: 209},
-	56:  {guard: 210, linear: 211, load2: 212, store2: 213, load4: 214, store4: 215, jump: 216, turn: 217},
-	57:  {guard: 218, linear: 219, load2: 220, store2: 221, load4: 222, store4: 223, jump: 224, turn: 225},
-	58:  {guard: 226, linear: 227, load1: 228, store1: 229, load2Big: 230, store2Big: 231, jump: 232, turn: 233},
-	59:  {guard: 234, linear: 235, load1: 236, store1: 237, load2Big: 238, store2Big: 239, jump: 240, turn: 241},
-	62:  {guard: 242, linear: 243, load1: 244, store1: 245, load2: 246, store2: 247, load4: 248, store4: 249, load2Big: 250, store2Big: 251, jump: 252, turn: 253},
-	63:  {guard: 254, linear: 255, load1: 256, store1: 257, load2: 258, store2: 259, load4: 260, store4: 261, load2Big: 262, store2Big: 263, jump: 264, turn: 265},
-	64:  {guard: 266, linear: 267, load1: 268, store1: 269, load2: 270, store2: 271, load2Big: 272, store2Big: 273, jump: 274, turn: 275},
-	65:  {guard: 276, linear: 277, load1: 278, store1: 279, load2: 280, store2: 281, load2Big: 282, store2Big: 283, jump: 284, turn: 285},
-	66:  {guard: 286, linear: 287, load1: 288, store1: 289, load2: 290, store2: 291, load4: 292, store4: 293, jump: 294, turn: 295},
-	67:  {guard: 296, linear: 297, load1: 298, store1: 299, load2: 300, store2: 301, load4: 302, store4: 303, jump: 304, turn: 305},
-	68:  {guard: 306, linear: 307, load2: 308, store2: 309, load4: 310, store4: 311, jump: 312, turn: 313},
-	69:  {guard: 314, linear: 315, load2: 316, store2: 317, load4: 318, store4: 319, jump: 320, turn: 321},
-	70:  {guard: 322, linear: 323, load1: 324, store1: 325, load2Big: 326, store2Big: 327, jump: 328, turn: 329},
-	71:  {guard: 330, linear: 331, load1: 332, store1: 333, load2Big: 334, store2Big: 335, jump: 336, turn: 337},
-	74:  {guard: 338, linear: 339, load1: 340, store1: 341, load2: 342, store2: 343, load2Big: 344, store2Big: 345, jump: 346, turn: 347},
-	75:  {guard: 348, linear: 349, load1: 350, store1: 351, load2: 352, store2: 353, load2Big: 354, store2Big: 355, jump: 356, turn: 357},
-	76:  {guard: 358, linear: 359, load1: 360, store1: 361, load2: 362, store2: 363, load2Big: 364, store2Big: 365, jump: 366, turn: 367},
-	77:  {guard: 368, linear: 369, load1: 370, store1: 371, load2: 372, store2: 373, load2Big: 374, store2Big: 375, jump: 376, turn: 377},
-	78:  {guard: 378, linear: 379, load1: 380, store1: 381, load2: 382, store2: 383, jump: 384, turn: 385},
-	79:  {guard: 386, linear: 387, load1: 388, store1: 389, load2: 390, store2: 391, jump: 392, turn: 393},
-	80:  {guard: 394, linear: 395, load1: 396, store1: 397, load2Big: 398, store2Big: 399, jump: 400, turn: 401},
-	81:  {guard: 402, linear: 403, load1: 404, store1: 405, load2Big: 406, store2Big: 407, jump: 408, turn: 409},
-	84:  {guard: 410, linear: 411, load1: 412, store1: 413, load2: 414, store2: 415, load2Big: 416, store2Big: 417, jump: 418, turn: 419},
-	85:  {guard: 420, linear: 421, load1: 422, store1: 423, load2: 424, store2: 425, load2Big: 426, store2Big: 427, jump: 428, turn: 429},
-	86:  {guard: 430, linear: 431, load1: 432, store1: 433, load2: 434, store2: 435, load2Big: 436, store2Big: 437, jump: 438, turn: 439},
-	87:  {guard: 440, linear: 441, load1: 442, store1: 443, load2: 444, store2: 445, load2Big: 446, store2Big: 447, jump: 448, turn: 449},
-	88:  {guard: 450, linear: 451, load1: 452, store1: 453, load2: 454, store2: 455, jump: 456, turn: 457},
-	89:  {guard: 458, linear: 459, load1: 460, store1: 461, load2: 462, store2: 463, jump: 464, turn: 465},
-	90:  {guard: 466, linear: 467, load1: 468, store1: 469, load2Big: 470, store2Big: 471, jump: 472, turn: 473},
-	91:  {guard: 474, linear: 475, load1: 476, store1: 477, load2Big: 478, store2Big: 479, jump: 480, turn: 481},
-	94:  {guard: 482, linear: 483, load1: 484, store1: 485, load2: 486, store2: 487, load4: 488, store4: 489, jump: 490, turn: 491},
-	95:  {guard: 492, linear: 493, load1: 494, store1: 495, load2: 496, store2: 497, load4: 498, store4: 499, jump: 500, turn: 501},
-	96:  {guard: 502, linear: 503, load1: 504, store1: 505, load2: 506, store2: 507, jump: 508, turn: 509},
-	97:  {guard: 510, linear: 511, load1: 512, store1: 513, load2: 514, store2: 515, jump: 516, turn: 517},
-	98:  {guard: 518, linear: 519, load1: 520, store1: 521, load2: 522, store2: 523, load4: 524, store4: 525, jump: 526, turn: 527},
-	99:  {guard: 528, linear: 529, load1: 530, store1: 531, load2: 532, store2: 533, load4: 534, store4: 535, jump: 536, turn: 537},
-	100: {guard: 538, linear: 539, load2: 540, store2: 541, load4: 542, store4: 543, jump: 544, turn: 545},
-	101: {guard: 546, linear: 547, load2: 548, store2: 549, load4: 550, store4: 551, jump: 552, turn: 553},
-	104: {guard: 554, linear: 555, load1: 556, store1: 557, load2: 558, store2: 559, load4: 560, store4: 561, jump: 562, turn: 563},
-	105: {guard: 564, linear: 565, load1: 566, store1: 567, load2: 568, store2: 569, load4: 570, store4: 571, jump: 572, turn: 573},
-	106: {guard: 574, linear: 575, load1: 576, store1: 577, load2: 578, store2: 579, jump: 580, turn: 581},
-	107: {guard: 582, linear: 583, load1: 584, store1: 585, load2: 586, store2: 587, jump: 588, turn: 589},
-	108: {guard: 590, linear: 591, load1: 592, store1: 593, load2: 594, store2: 595, load4: 596, store4: 597, jump: 598, turn: 599},
-	109: {guard: 600, linear: 601, load1: 602, store1: 603, load2: 604, store2: 605, load4: 606, store4: 607, jump: 608, turn: 609},
-	110: {guard: 610, linear: 611, load2: 612, store2: 613, load4: 614, store4: 615, jump: 616, turn: 617},
-	111: {guard: 618, linear: 619, load2: 620, store2: 621, load4: 622, store4: 623, jump: 624, turn: 625},
-	114: {guard: 626, linear: 627, load2: 628, store2: 629, load4: 630, store4: 631, jump: 632, turn: 633},
-	115: {guard: 634, linear: 635, load2: 636, store2: 637, load4: 638, store4: 639, jump: 640, turn: 641},
-	116: {guard: 642, linear: 643, load2: 644, store2: 645, load4: 646, store4: 647, jump: 648, turn: 649},
-	117: {guard: 650, linear: 651, load2: 652, store2: 653, load4: 654, store4: 655, jump: 656, turn: 657},
-	118: {guard: 658, linear: 659, load2: 660, store2: 661, load4: 662, store4: 663, jump: 664, turn: 665},
-	119: {guard: 666, linear: 667, load2: 668, store2: 669, load4: 670, store4: 671, jump: 672, turn: 673},
-	122: {guard: 674, linear: 675, load2: 676, store2: 677, load4: 678, store4: 679, jump: 680, turn: 681},
-	123: {guard: 682, linear: 683, load2: 684, store2: 685, load4: 686, store4: 687, jump: 688, turn: 689},
-	124: {guard: 690, linear: 691, load2: 692, store2: 693, load4: 694, store4: 695, jump: 696, turn: 697},
-	125: {guard: 698, linear: 699, load2: 700, store2: 701, load4: 702, store4: 703, jump: 704, turn: 705},
-	126: {guard: 706, linear: 707, load2: 708, store2: 709, load4: 710, store4: 711, jump: 712, turn: 713},
-	127: {guard: 714, linear: 715, load2: 716, store2: 717, load4: 718, store4: 719, jump: 720, turn: 721},
-	130: {guard: 722, linear: 723, load1: 724, store1: 725, load2Big: 726, store2Big: 727, jump: 728, turn: 729},
-	131: {guard: 730, linear: 731, load1: 732, store1: 733, load2Big: 734, store2Big: 735, jump: 736, turn: 737},
-	132: {guard: 738, linear: 739, load1: 740, store1: 741, load2Big: 742, store2Big: 743, jump: 744, turn: 745},
-	133: {guard: 746, linear: 747, load1: 748, store1: 749, load2Big: 750, store2Big: 751, jump: 752, turn: 753},
-	134: {guard: 754, linear: 755, load1: 756, store1: 757, load2Big: 758, store2Big: 759, jump: 760, turn: 761},
-	135: {guard: 762, linear: 763, load1: 764, store1: 765, load2Big: 766, store2Big: 767, jump: 768, turn: 769},
-	138: {guard: 770, linear: 771, load1: 772, store1: 773, load2Big: 774, store2Big: 775, jump: 776, turn: 777},
-	139: {guard: 778, linear: 779, load1: 780, store1: 781, load2Big: 782, store2Big: 783, jump: 784, turn: 785},
-	140: {guard: 786, linear: 787, load1: 788, store1: 789, load2Big: 790, store2Big: 791, jump: 792, turn: 793},
-	141: {guard: 794, linear: 795, load1: 796, store1: 797, load2Big: 798, store2Big: 799, jump: 800, turn: 801},
-	142: {guard: 802, linear: 803, load1: 804, store1: 805, load2Big: 806, store2Big: 807, jump: 808, turn: 809},
-	143: {guard: 810, linear: 811, load1: 812, store1: 813, load2Big: 814, store2Big: 815, jump: 816, turn: 817},
+var longer = [1158][23]uint16{
+	0:   {guard: 50, linear: 51, load1: 52, store1: 53, load2: 54, store2: 55, load4: 56, store4: 57, load2Big: 58, store2Big: 59, jump: 60, turn: 61, jumpComputed: 62, test: 63, mul: 64, rem: 65, and: 66, or: 67, xor: 68, shl: 69, shr: 70, load8: 71, store8: 72},
+	1:   {guard: 73, linear: 74, load1: 75, store1: 76, load2: 77, store2: 78, load4: 79, store4: 80, load2Big: 81, store2Big: 82, jump: 83, turn: 84, jumpComputed: 85, test: 86, mul: 87, rem: 88, and: 89, or: 90, xor: 91, shl: 92, shr: 93, load8: 94, store8: 95},
+	2:   {guard: 96, linear: 97, load1: 98, store1: 99, load2: 100, store2: 101, load2Big: 102, store2Big: 103, jump: 104, turn: 105, jumpComputed: 106, test: 107, mul: 108, rem: 109, and: 110, or: 111, xor: 112, shl: 113, shr: 114, load8: 115, store8: 116},
+	3:   {guard: 117, linear: 118, load1: 119, store1: 120, load2: 121, store2: 122, load2Big: 123, store2Big: 124, jump: 125, turn: 126, jumpComputed: 127, test: 128, mul: 129, rem: 130, and: 131, or: 132, xor: 133, shl: 134, shr: 135, load8: 136, store8: 137},
+	4:   {guard: 138, linear: 139, load1: 140, store1: 141, load2: 142, store2: 143, load4: 144, store4: 145, jump: 146, turn: 147, jumpComputed: 148, test: 149, mul: 150, rem: 151, and: 152, or: 153, xor: 154, shl: 155, shr: 156, load8: 157, store8: 158},
+	5:   {guard: 159, linear: 160, load1: 161, store1: 162, load2: 163, store2: 164, load4: 165, store4: 166, jump: 167, turn: 168, jumpComputed: 169, test: 170, mul: 171, rem: 172, and: 173, or: 174, xor: 175, shl: 176, shr: 177, load8: 178, store8: 179},
+	6:   {guard: 180, linear: 181, load2: 182, store2: 183, load4: 184, store4: 185, jump: 186, turn: 187, jumpComputed: 188, test: 189, mul: 190, rem: 191, and: 192, or: 193, xor: 194, shl: 195, shr: 196, load8: 197, store8: 198},
+	7:   {guard: 199, linear: 200, load2: 201, store2: 202, load4: 203, store4: 204, jump: 205, turn: 206, jumpComputed: 207, test: 208, mul: 209, rem: 210, and: 211, or: 212, xor: 213, shl: 214, shr: 215, load8: 216, store8: 217},
+	8:   {guard: 218, linear: 219, load1: 220, store1: 221, load2Big: 222, store2Big: 223, jump: 224, turn: 225, jumpComputed: 226, test: 227, mul: 228, rem: 229, and: 230, or: 231, xor: 232, shl: 233, shr: 234, load8: 235, store8: 236},
+	9:   {guard: 237, linear: 238, load1: 239, store1: 240, load2Big: 241, store2Big: 242, jump: 243, turn: 244, jumpComputed: 245, test: 246, mul: 247, rem: 248, and: 249, or: 250, xor: 251, shl: 252, shr: 253, load8: 254, store8: 255},
+	13:  {guard: 256, linear: 257, load1: 258, store1: 259, load2: 260, store2: 261, load4: 262, store4: 263, load2Big: 264, store2Big: 265, jump: 266, turn: 267, jumpComputed: 268, test: 269, mul: 270, rem: 271, and: 272, or: 273, xor: 274, shl: 275, shr: 276, load8: 277, store8: 278},
+	14:  {guard: 279, linear: 280, load1: 281, store1: 282, load2: 283, store2: 284, load4: 285, store4: 286, load2Big: 287, store2Big: 288, jump: 289, turn: 290, jumpComputed: 291, test: 292, mul: 293, rem: 294, and: 295, or: 296, xor: 297, shl: 298, shr: 299, load8: 300, store8: 301},
+	15:  {guard: 302, linear: 303, load1: 304, store1: 305, load2: 306, store2: 307, load4: 308, store4: 309, load2Big: 310, store2Big: 311, jump: 312, turn: 313, jumpComputed: 314, test: 315, mul: 316, rem: 317, and: 318, or: 319, xor: 320, shl: 321, shr: 322, load8: 323, store8: 324},
+	16:  {guard: 325, linear: 326, load1: 327, store1: 328, load2: 329, store2: 330, load4: 331, store4: 332, load2Big: 333, store2Big: 334, jump: 335, turn: 336, jumpComputed: 337, test: 338, mul: 339, rem: 340, and: 341, or: 342, xor: 343, shl: 344, shr: 345, load8: 346, store8: 347},
+	17:  {guard: 348, linear: 349, load1: 350, store1: 351, load2: 352, store2: 353, load4: 354, store4: 355, load2Big: 356, store2Big: 357, jump: 358, turn: 359, jumpComputed: 360, test: 361, mul: 362, rem: 363, and: 364, or: 365, xor: 366, shl: 367, shr: 368, load8: 369, store8: 370},
+	18:  {guard: 371, linear: 372, load1: 373, store1: 374, load2: 375, store2: 376, load4: 377, store4: 378, load2Big: 379, store2Big: 380, jump: 381, turn: 382, jumpComputed: 383, test: 384, mul: 385, rem: 386, and: 387, or: 388, xor: 389, shl: 390, shr: 391, load8: 392, store8: 393},
+	19:  {guard: 394, linear: 395, load1: 396, store1: 397, load2: 398, store2: 399, load4: 400, store4: 401, load2Big: 402, store2Big: 403, jump: 404, turn: 405, jumpComputed: 406, test: 407, mul: 408, rem: 409, and: 410, or: 411, xor: 412, shl: 413, shr: 414, load8: 415, store8: 416},
+	20:  {guard: 417, linear: 418, load1: 419, store1: 420, load2: 421, store2: 422, load4: 423, store4: 424, load2Big: 425, store2Big: 426, jump: 427, turn: 428, jumpComputed: 429, test: 430, mul: 431, rem: 432, and: 433, or: 434, xor: 435, shl: 436, shr: 437, load8: 438, store8: 439},
+	21:  {guard: 440, linear: 441, load1: 442, store1: 443, load2: 444, store2: 445, load4: 446, store4: 447, load2Big: 448, store2Big: 449, jump: 450, turn: 451, jumpComputed: 452, test: 453, mul: 454, rem: 455, and: 456, or: 457, xor: 458, shl: 459, shr: 460, load8: 461, store8: 462},
+	22:  {guard: 463, linear: 464, load1: 465, store1: 466, load2: 467, store2: 468, load4: 469, store4: 470, load2Big: 471, store2Big: 472, jump: 473, turn: 474, jumpComputed: 475, test: 476, mul: 477, rem: 478, and: 479, or: 480, xor: 481, shl: 482, shr: 483, load8: 484, store8: 485},
+	50:  {guard: 486, linear: 487, load1: 488, store1: 489, load2: 490, store2: 491, load4: 492, store4: 493, load2Big: 494, store2Big: 495, jump: 496, turn: 497},
+	51:  {guard: 498, linear: 499, load1: 500, store1: 501, load2: 502, store2: 503, load4: 504, store4: 505, load2Big: 506, store2Big: 507, jump: 508, turn: 509},
+	52:  {guard: 510, linear: 511, load1: 512, store1: 513, load2: 514, store2: 515, load2Big: 516, store2Big: 517, jump: 518, turn: 519},
+	53:  {guard: 520, linear: 521, load1: 522, store1: 523, load2: 524, store2: 525, load2Big: 526, store2Big: 527, jump: 528, turn: 529},
+	54:  {guard: 530, linear: 531, load1: 532, store1: 533, load2: 534, store2: 535, load4: 536, store4: 537, jump: 538, turn: 539},
+	55:  {guard: 540, linear: 541, load1: 542, store1: 543, load2: 544, store2: 545, load4: 546, store4: 547, jump: 548, turn: 549},
+	56:  {guard: 550, linear: 551, load2: 552, store2: 553, load4: 554, store4: 555, jump: 556, turn: 557},
+	57:  {guard: 558, linear: 559, load2: 560, store2: 561, load4: 562, store4: 563, jump: 564, turn: 565},
+	58:  {guard: 566, linear: 567, load1: 568, store1: 569, load2Big: 570, store2Big: 571, jump: 572, turn: 573},
+	59:  {guard: 574, linear: 575, load1: 576, store1: 577, load2Big: 578, store2Big: 579, jump: 580, turn: 581},
+	73:  {guard: 582, linear: 583, load1: 584, store1: 585, load2: 586, store2: 587, load4: 588, store4: 589, load2Big: 590, store2Big: 591, jump: 592, turn: 593},
+	74:  {guard: 594, linear: 595, load1: 596, store1: 597, load2: 598, store2: 599, load4: 600, store4: 601, load2Big: 602, store2Big: 603, jump: 604, turn: 605},
+	75:  {guard: 606, linear: 607, load1: 608, store1: 609, load2: 610, store2: 611, load2Big: 612, store2Big: 613, jump: 614, turn: 615},
+	76:  {guard: 616, linear: 617, load1: 618, store1: 619, load2: 620, store2: 621, load2Big: 622, store2Big: 623, jump: 624, turn: 625},
+	77:  {guard: 626, linear: 627, load1: 628, store1: 629, load2: 630, store2: 631, load4: 632, store4: 633, jump: 634, turn: 635},
+	78:  {guard: 636, linear: 637, load1: 638, store1: 639, load2: 640, store2: 641, load4: 642, store4: 643, jump: 644, turn: 645},
+	79:  {guard: 646, linear: 647, load2: 648, store2: 649, load4: 650, store4: 651, jump: 652, turn: 653},
+	80:  {guard: 654, linear: 655, load2: 656, store2: 657, load4: 658, store4: 659, jump: 660, turn: 661},
+	81:  {guard: 662, linear: 663, load1: 664, store1: 665, load2Big: 666, store2Big: 667, jump: 668, turn: 669},
+	82:  {guard: 670, linear: 671, load1: 672, store1: 673, load2Big: 674, store2Big: 675, jump: 676, turn: 677},
+	96:  {guard: 678, linear: 679, load1: 680, store1: 681, load2: 682, store2: 683, load2Big: 684, store2Big: 685, jump: 686, turn: 687},
+	97:  {guard: 688, linear: 689, load1: 690, store1: 691, load2: 692, store2: 693, load2Big: 694, store2Big: 695, jump: 696, turn: 697},
+	98:  {guard: 698, linear: 699, load1: 700, store1: 701, load2: 702, store2: 703, load2Big: 704, store2Big: 705, jump: 706, turn: 707},
+	99:  {guard: 708, linear: 709, load1: 710, store1: 711, load2: 712, store2: 713, load2Big: 714, store2Big: 715, jump: 716, turn: 717},
+	100: {guard: 718, linear: 719, load1: 720, store1: 721, load2: 722, store2: 723, jump: 724, turn: 725},
+	101: {guard: 726, linear: 727, load1: 728, store1: 729, load2: 730, store2: 731, jump: 732, turn: 733},
+	102: {guard: 734, linear: 735, load1: 736, store1: 737, load2Big: 738, store2Big: 739, jump: 740, turn: 741},
+	103: {guard: 742, linear: 743, load1: 744, store1: 745, load2Big: 746, store2Big: 747, jump: 748, turn: 749},
+	117: {guard: 750, linear: 751, load1: 752, store1: 753, load2: 754, store2: 755, load2Big: 756, store2Big: 757, jump: 758, turn: 759},
+	118: {guard: 760, linear: 761, load1: 762, store1: 763, load2: 764, store2: 765, load2Big: 766, store2Big: 767, jump: 768, turn: 769},
+	119: {guard: 770, linear: 771, load1: 772, store1: 773, load2: 774, store2: 775, load2Big: 776, store2Big: 777, jump: 778, turn: 779},
+	120: {guard: 780, linear: 781, load1: 782, store1: 783, load2: 784, store2: 785, load2Big: 786, store2Big: 787, jump: 788, turn: 789},
+	121: {guard: 790, linear: 791, load1: 792, store1: 793, load2: 794, store2: 795, jump: 796, turn: 797},
+	122: {guard: 798, linear: 799, load1: 800, store1: 801, load2: 802, store2: 803, jump: 804, turn: 805},
+	123: {guard: 806, linear: 807, load1: 808, store1: 809, load2Big: 810, store2Big: 811, jump: 812, turn: 813},
+	124: {guard: 814, linear: 815, load1: 816, store1: 817, load2Big: 818, store2Big: 819, jump: 820, turn: 821},
+	138: {guard: 822, linear: 823, load1: 824, store1: 825, load2: 826, store2: 827, load4: 828, store4: 829, jump: 830, turn: 831},
+	139: {guard: 832, linear: 833, load1: 834, store1: 835, load2: 836, store2: 837, load4: 838, store4: 839, jump: 840, turn: 841},
+	140: {guard: 842, linear: 843, load1: 844, store1: 845, load2: 846, store2: 847, jump: 848, turn: 849},
+	141: {guard: 850, linear: 851, load1: 852, store1: 853, load2: 854, store2: 855, jump: 856, turn: 857},
+	142: {guard: 858, linear: 859, load1: 860, store1: 861, load2: 862, store2: 863, load4: 864, store4: 865, jump: 866, turn: 867},
+	143: {guard: 868, linear: 869, load1: 870, store1: 871, load2: 872, store2: 873, load4: 874, store4: 875, jump: 876, turn: 877},
+	144: {guard: 878, linear: 879, load2: 880, store2: 881, load4: 882, store4: 883, jump: 884, turn: 885},
+	145: {guard: 886, linear: 887, load2: 888, store2: 889, load4: 890, store4: 891, jump: 892, turn: 893},
+	159: {guard: 894, linear: 895, load1: 896, store1: 897, load2: 898, store2: 899, load4: 900, store4: 901, jump: 902, turn: 903},
+	160: {guard: 904, linear: 905, load1: 906, store1: 907, load2: 908, store2: 909, load4: 910, store4: 911, jump: 912, turn: 913},
+	161: {guard: 914, linear: 915, load1: 916, store1: 917, load2: 918, store2: 919, jump: 920, turn: 921},
+	162: {guard: 922, linear: 923, load1: 924, store1: 925, load2: 926, store2: 927, jump: 928, turn: 929},
+	163: {guard: 930, linear: 931, load1: 932, store1: 933, load2: 934, store2: 935, load4: 936, store4: 937, jump: 938, turn: 939},
+	164: {guard: 940, linear: 941, load1: 942, store1: 943, load2: 944, store2: 945, load4: 946, store4: 947, jump: 948, turn: 949},
+	165: {guard: 950, linear: 951, load2: 952, store2: 953, load4: 954, store4: 955, jump: 956, turn: 957},
+	166: {guard: 958, linear: 959, load2: 960, store2: 961, load4: 962, store4: 963, jump: 964, turn: 965},
+	180: {guard: 966, linear: 967, load2: 968, store2: 969, load4: 970, store4: 971, jump: 972, turn: 973},
+	181: {guard: 974, linear: 975, load2: 976, store2: 977, load4: 978, store4: 979, jump: 980, turn: 981},
+	182: {guard: 982, linear: 983, load2: 984, store2: 985, load4: 986, store4: 987, jump: 988, turn: 989},
+	183: {guard: 990, linear: 991, load2: 992, store2: 993, load4: 994, store4: 995, jump: 996, turn: 997},
+	184: {guard: 998, linear: 999, load2: 1000, store2: 1001, load4: 1002, store4: 1003, jump: 1004, turn: 1005},
+	185: {guard: 1006, linear: 1007, load2: 1008, store2: 1009, load4: 1010, store4: 1011, jump: 1012, turn: 1013},
+	199: {guard: 1014, linear: 1015, load2: 1016, store2: 1017, load4: 1018, store4: 1019, jump: 1020, turn: 1021},
+	200: {guard: 1022, linear: 1023, load2: 1024, store2: 1025, load4: 1026, store4: 1027, jump: 1028, turn: 1029},
+	201: {guard: 1030, linear: 1031, load2: 1032, store2: 1033, load4: 1034, store4: 1035, jump: 1036, turn: 1037},
+	202: {guard: 1038, linear: 1039, load2: 1040, store2: 1041, load4: 1042, store4: 1043, jump: 1044, turn: 1045},
+	203: {guard: 1046, linear: 1047, load2: 1048, store2: 1049, load4: 1050, store4: 1051, jump: 1052, turn: 1053},
+	204: {guard: 1054, linear: 1055, load2: 1056, store2: 1057, load4: 1058, store4: 1059, jump: 1060, turn: 1061},
+	218: {guard: 1062, linear: 1063, load1: 1064, store1: 1065, load2Big: 1066, store2Big: 1067, jump: 1068, turn: 1069},
+	219: {guard: 1070, linear: 1071, load1: 1072, store1: 1073, load2Big: 1074, store2Big: 1075, jump: 1076, turn: 1077},
+	220: {guard: 1078, linear: 1079, load1: 1080, store1: 1081, load2Big: 1082, store2Big: 1083, jump: 1084, turn: 1085},
+	221: {guard: 1086, linear: 1087, load1: 1088, store1: 1089, load2Big: 1090, store2Big: 1091, jump: 1092, turn: 1093},
+	222: {guard: 1094, linear: 1095, load1: 1096, store1: 1097, load2Big: 1098, store2Big: 1099, jump: 1100, turn: 1101},
+	223: {guard: 1102, linear: 1103, load1: 1104, store1: 1105, load2Big: 1106, store2Big: 1107, jump: 1108, turn: 1109},
+	237: {guard: 1110, linear: 1111, load1: 1112, store1: 1113, load2Big: 1114, store2Big: 1115, jump: 1116, turn: 1117},
+	238: {guard: 1118, linear: 1119, load1: 1120, store1: 1121, load2Big: 1122, store2Big: 1123, jump: 1124, turn: 1125},
+	239: {guard: 1126, linear: 1127, load1: 1128, store1: 1129, load2Big: 1130, store2Big: 1131, jump: 1132, turn: 1133},
+	240: {guard: 1134, linear: 1135, load1: 1136, store1: 1137, load2Big: 1138, store2Big: 1139, jump: 1140, turn: 1141},
+	241: {guard: 1142, linear: 1143, load1: 1144, store1: 1145, load2Big: 1146, store2Big: 1147, jump: 1148, turn: 1149},
+	242: {guard: 1150, linear: 1151, load1: 1152, store1: 1153, load2Big: 1154, store2Big: 1155, jump: 1156, turn: 1157},
 }
 
 // Run implements [form.Engine].
@@ -275,77 +285,64 @@ func (e *Engine) Run(link int) int {
 			s.Fuel += at.steps
 			return at.link
 		case 13: // test
-			result := b.in[0].n
+			n = b.in[0].n
 			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
-				result = yes
+				n = yes
 			}
-			v[b.in[0].to] = result
+			v[b.in[0].to] = n
 			b = b.next
 			continue
 		case 14: // mul
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
 			b = b.next
 			continue
-		case 15: // div
-			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) / (v[b.in[0].b] + b.in[0].j)
-			b = b.next
-			continue
-		case 16: // rem
+		case 15: // rem
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
 			b = b.next
 			continue
-		case 17: // and
+		case 16: // and
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
 			b = b.next
 			continue
-		case 18: // or
+		case 17: // or
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
 			b = b.next
 			continue
-		case 19: // xor
+		case 18: // xor
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
 			b = b.next
 			continue
-		case 20: // shl
+		case 19: // shl
 			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
 			b = b.next
 			continue
-		case 21: // shr
+		case 20: // shr
 			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
 			b = b.next
 			continue
-		case 22: // sar
-			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63)
+		case 21: // load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
 			b = b.next
 			continue
-		case 23: // addFloat
-			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) + math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
+		case 22: // store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
 			b = b.next
 			continue
-		case 24: // subFloat
-			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) - math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
-			b = b.next
-			continue
-		case 25: // mulFloat
-			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) * math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
-			b = b.next
-			continue
-		case 26: // divFloat
-			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) / math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
-			b = b.next
-			continue
-		case 27: // toFloat
-			v[b.in[0].to] = int64(math.Float32bits(float32(int32(v[b.in[0].a] + b.in[0].i))))
-			b = b.next
-			continue
-		case 28: // load3
+		case 23: // load3
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+3 : n+3]
 			v[b.in[0].to] = (int64(uint16(p[0])|uint16(p[1])<<8) | int64(uint8(p[2]))<<16) & b.in[0].j
 			b = b.next
 			continue
-		case 29: // store3
+		case 24: // store3
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -354,14 +351,14 @@ func (e *Engine) Run(link int) int {
 			p[2] = byte(w >> 16)
 			b = b.next
 			continue
-		case 30: // load3Big
+		case 25: // load3Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+3 : n+3]
 			v[b.in[0].to] = (int64(uint16(p[1])|uint16(p[0])<<8)<<8 | int64(uint8(p[2]))) & b.in[0].j
 			b = b.next
 			continue
-		case 31: // store3Big
+		case 26: // store3Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -370,14 +367,14 @@ func (e *Engine) Run(link int) int {
 			p[2] = byte(w)
 			b = b.next
 			continue
-		case 32: // load4Big
+		case 27: // load4Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
 			v[b.in[0].to] = (int64(int32(uint32(p[3]) | uint32(p[2])<<8 | uint32(p[1])<<16 | uint32(p[0])<<24))) & b.in[0].j
 			b = b.next
 			continue
-		case 33: // store4Big
+		case 28: // store4Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -385,14 +382,14 @@ func (e *Engine) Run(link int) int {
 			p[3], p[2], p[1], p[0] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 34: // load5
+		case 29: // load5
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+5 : n+5]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint8(p[4]))<<32) & b.in[0].j
 			b = b.next
 			continue
-		case 35: // store5
+		case 30: // store5
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -401,14 +398,14 @@ func (e *Engine) Run(link int) int {
 			p[4] = byte(w >> 32)
 			b = b.next
 			continue
-		case 36: // load5Big
+		case 31: // load5Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+5 : n+5]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<8 | int64(uint8(p[4]))) & b.in[0].j
 			b = b.next
 			continue
-		case 37: // store5Big
+		case 32: // store5Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -417,14 +414,14 @@ func (e *Engine) Run(link int) int {
 			p[4] = byte(w)
 			b = b.next
 			continue
-		case 38: // load6
+		case 33: // load6
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+6 : n+6]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint16(p[4])|uint16(p[5])<<8)<<32) & b.in[0].j
 			b = b.next
 			continue
-		case 39: // store6
+		case 34: // store6
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -433,14 +430,14 @@ func (e *Engine) Run(link int) int {
 			p[4], p[5] = byte(w>>32), byte(w>>40)
 			b = b.next
 			continue
-		case 40: // load6Big
+		case 35: // load6Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+6 : n+6]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<16 | int64(uint16(p[5])|uint16(p[4])<<8)) & b.in[0].j
 			b = b.next
 			continue
-		case 41: // store6Big
+		case 36: // store6Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -449,14 +446,14 @@ func (e *Engine) Run(link int) int {
 			p[5], p[4] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 42: // load7
+		case 37: // load7
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+7 : n+7]
 			v[b.in[0].to] = (int64(uint32(p[0])|uint32(p[1])<<8|uint32(p[2])<<16|uint32(p[3])<<24) | int64(uint16(p[4])|uint16(p[5])<<8)<<32 | int64(uint8(p[6]))<<48) & b.in[0].j
 			b = b.next
 			continue
-		case 43: // store7
+		case 38: // store7
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -466,14 +463,14 @@ func (e *Engine) Run(link int) int {
 			p[6] = byte(w >> 48)
 			b = b.next
 			continue
-		case 44: // load7Big
+		case 39: // load7Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+7 : n+7]
 			v[b.in[0].to] = (int64(uint32(p[3])|uint32(p[2])<<8|uint32(p[1])<<16|uint32(p[0])<<24)<<24 | int64(uint16(p[5])|uint16(p[4])<<8)<<8 | int64(uint8(p[6]))) & b.in[0].j
 			b = b.next
 			continue
-		case 45: // store7Big
+		case 40: // store7Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -483,34 +480,47 @@ func (e *Engine) Run(link int) int {
 			p[6] = byte(w)
 			b = b.next
 			continue
-		case 46: // load8
-			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
-			n = int64(base + b.in[0].offset)
-			p = m[n : n+8 : n+8]
-			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
-			b = b.next
-			continue
-		case 47: // store8
-			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
-			w = uint64(v[b.in[0].b] + b.in[0].j)
-			n = int64(base + b.in[0].offset)
-			p = m[n : n+8 : n+8]
-			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
-			b = b.next
-			continue
-		case 48: // load8Big
+		case 41: // load8Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+8 : n+8]
 			v[b.in[0].to] = (int64(int64(uint64(p[7]) | uint64(p[6])<<8 | uint64(p[5])<<16 | uint64(p[4])<<24 | uint64(p[3])<<32 | uint64(p[2])<<40 | uint64(p[1])<<48 | uint64(p[0])<<56))) & b.in[0].j
 			b = b.next
 			continue
-		case 49: // store8Big
+		case 42: // store8Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+8 : n+8]
 			p[7], p[6], p[5], p[4], p[3], p[2], p[1], p[0] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 43: // div
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) / (v[b.in[0].b] + b.in[0].j)
+			b = b.next
+			continue
+		case 44: // sar
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63)
+			b = b.next
+			continue
+		case 45: // addFloat
+			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) + math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
+			b = b.next
+			continue
+		case 46: // subFloat
+			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) - math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
+			b = b.next
+			continue
+		case 47: // mulFloat
+			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) * math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
+			b = b.next
+			continue
+		case 48: // divFloat
+			v[b.in[0].to] = int64(math.Float32bits(math.Float32frombits(uint32(v[b.in[0].a]+b.in[0].i)) / math.Float32frombits(uint32(v[b.in[0].b]+b.in[0].j))))
+			b = b.next
+			continue
+		case 49: // toFloat
+			v[b.in[0].to] = int64(math.Float32bits(float32(int32(v[b.in[0].a] + b.in[0].i))))
 			b = b.next
 			continue
 		case 50: // guard, guard
@@ -652,7 +662,115 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 62: // linear, guard
+		case 62: // guard, jumpComputed
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				at := e.entries[0]
+				if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+					at = e.entries[table[pc]]
+				}
+				if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+					b = at.start
+					continue
+				}
+				s.Fuel += at.steps
+				return at.link
+			}
+			b = b.in[0].exit
+			continue
+		case 63: // guard, test
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = b.in[1].n
+				if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+					n = yes
+				}
+				v[b.in[1].to] = n
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 64: // guard, mul
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 65: // guard, rem
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 66: // guard, and
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 67: // guard, or
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 68: // guard, xor
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 69: // guard, shl
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 70: // guard, shr
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 71: // guard, load8
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+8 : n+8]
+				v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 72: // guard, store8
+			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+				w = uint64(v[b.in[1].b] + b.in[1].j)
+				n = int64(base + b.in[1].offset)
+				p = m[n : n+8 : n+8]
+				p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+				b = b.next
+				continue
+			}
+			b = b.in[0].exit
+			continue
+		case 73: // linear, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				b = b.next
@@ -660,12 +778,12 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 63: // linear, linear
+		case 74: // linear, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 64: // linear, load1
+		case 75: // linear, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -673,7 +791,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 65: // linear, store1
+		case 76: // linear, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -682,7 +800,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 66: // linear, load2
+		case 77: // linear, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -690,7 +808,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 67: // linear, store2
+		case 78: // linear, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -699,7 +817,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 68: // linear, load4
+		case 79: // linear, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -707,7 +825,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
-		case 69: // linear, store4
+		case 80: // linear, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -716,7 +834,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 70: // linear, load2Big
+		case 81: // linear, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -724,7 +842,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 71: // linear, store2Big
+		case 82: // linear, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -733,7 +851,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 72: // linear, jump
+		case 83: // linear, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
 			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
@@ -744,7 +862,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 73: // linear, turn
+		case 84: // linear, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if s.Fuel >= b.in[1].n {
 				s.Fuel -= b.in[1].n
@@ -755,7 +873,82 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 74: // load1, guard
+		case 85: // linear, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 86: // linear, test
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 87: // linear, mul
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 88: // linear, rem
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 89: // linear, and
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 90: // linear, or
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 91: // linear, xor
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 92: // linear, shl
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 93: // linear, shr
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 94: // linear, load8
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 95: // linear, store8
+			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 96: // load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -766,7 +959,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 75: // load1, linear
+		case 97: // load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -774,7 +967,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 76: // load1, load1
+		case 98: // load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -784,7 +977,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 77: // load1, store1
+		case 99: // load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -795,7 +988,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 78: // load1, load2
+		case 100: // load1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -805,7 +998,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 79: // load1, store2
+		case 101: // load1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -816,7 +1009,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 80: // load1, load2Big
+		case 102: // load1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -826,7 +1019,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 81: // load1, store2Big
+		case 103: // load1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -837,7 +1030,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 82: // load1, jump
+		case 104: // load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -851,7 +1044,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 83: // load1, turn
+		case 105: // load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -865,7 +1058,113 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 84: // store1, guard
+		case 106: // load1, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 107: // load1, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 108: // load1, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 109: // load1, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 110: // load1, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 111: // load1, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 112: // load1, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 113: // load1, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 114: // load1, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 115: // load1, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 116: // load1, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[0].to] = (int64(int8(uint8(p[0])))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 117: // store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -877,7 +1176,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 85: // store1, linear
+		case 118: // store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -886,7 +1185,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 86: // store1, load1
+		case 119: // store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -897,7 +1196,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 87: // store1, store1
+		case 120: // store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -909,7 +1208,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 88: // store1, load2
+		case 121: // store1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -920,7 +1219,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 89: // store1, store2
+		case 122: // store1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -932,7 +1231,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 90: // store1, load2Big
+		case 123: // store1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -943,7 +1242,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 91: // store1, store2Big
+		case 124: // store1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -955,7 +1254,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 92: // store1, jump
+		case 125: // store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -970,7 +1269,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 93: // store1, turn
+		case 126: // store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -985,7 +1284,124 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 94: // load2, guard
+		case 127: // store1, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 128: // store1, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 129: // store1, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 130: // store1, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 131: // store1, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 132: // store1, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 133: // store1, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 134: // store1, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 135: // store1, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 136: // store1, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 137: // store1, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 138: // load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -996,7 +1412,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 95: // load2, linear
+		case 139: // load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1004,7 +1420,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 96: // load2, load1
+		case 140: // load2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1014,7 +1430,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 97: // load2, store1
+		case 141: // load2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1025,7 +1441,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 98: // load2, load2
+		case 142: // load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1035,7 +1451,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 99: // load2, store2
+		case 143: // load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1046,7 +1462,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 100: // load2, load4
+		case 144: // load2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1056,7 +1472,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
-		case 101: // load2, store4
+		case 145: // load2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1067,7 +1483,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 102: // load2, jump
+		case 146: // load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1081,7 +1497,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 103: // load2, turn
+		case 147: // load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1095,7 +1511,113 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 104: // store2, guard
+		case 148: // load2, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 149: // load2, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 150: // load2, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 151: // load2, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 152: // load2, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 153: // load2, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 154: // load2, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 155: // load2, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 156: // load2, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 157: // load2, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 158: // load2, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 159: // store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1107,7 +1629,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 105: // store2, linear
+		case 160: // store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1116,7 +1638,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 106: // store2, load1
+		case 161: // store2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1127,7 +1649,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 107: // store2, store1
+		case 162: // store2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1139,7 +1661,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 108: // store2, load2
+		case 163: // store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1150,7 +1672,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 109: // store2, store2
+		case 164: // store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1162,7 +1684,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 110: // store2, load4
+		case 165: // store2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1173,7 +1695,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
-		case 111: // store2, store4
+		case 166: // store2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1185,7 +1707,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 112: // store2, jump
+		case 167: // store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1200,7 +1722,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 113: // store2, turn
+		case 168: // store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1215,7 +1737,124 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 114: // load4, guard
+		case 169: // store2, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 170: // store2, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 171: // store2, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 172: // store2, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 173: // store2, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 174: // store2, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 175: // store2, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 176: // store2, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 177: // store2, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 178: // store2, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 179: // store2, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 180: // load4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1226,7 +1865,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 115: // load4, linear
+		case 181: // load4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1234,7 +1873,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 116: // load4, load2
+		case 182: // load4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1244,7 +1883,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 117: // load4, store2
+		case 183: // load4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1255,7 +1894,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 118: // load4, load4
+		case 184: // load4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1265,7 +1904,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
-		case 119: // load4, store4
+		case 185: // load4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1276,7 +1915,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 120: // load4, jump
+		case 186: // load4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1290,7 +1929,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 121: // load4, turn
+		case 187: // load4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -1304,7 +1943,113 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 122: // store4, guard
+		case 188: // load4, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 189: // load4, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 190: // load4, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 191: // load4, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 192: // load4, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 193: // load4, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 194: // load4, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 195: // load4, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 196: // load4, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 197: // load4, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 198: // load4, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[0].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 199: // store4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1316,7 +2061,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 123: // store4, linear
+		case 200: // store4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1325,7 +2070,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 124: // store4, load2
+		case 201: // store4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1336,7 +2081,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 125: // store4, store2
+		case 202: // store4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1348,7 +2093,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 126: // store4, load4
+		case 203: // store4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1359,7 +2104,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
 			b = b.next
 			continue
-		case 127: // store4, store4
+		case 204: // store4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1371,7 +2116,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 128: // store4, jump
+		case 205: // store4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1386,7 +2131,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 129: // store4, turn
+		case 206: // store4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1401,7 +2146,124 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 130: // load2Big, guard
+		case 207: // store4, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 208: // store4, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 209: // store4, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 210: // store4, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 211: // store4, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 212: // store4, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 213: // store4, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 214: // store4, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 215: // store4, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 216: // store4, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 217: // store4, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 218: // load2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1412,7 +2274,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 131: // load2Big, linear
+		case 219: // load2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1420,7 +2282,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 132: // load2Big, load1
+		case 220: // load2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1430,7 +2292,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 133: // load2Big, store1
+		case 221: // load2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1441,7 +2303,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 134: // load2Big, load2Big
+		case 222: // load2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1451,7 +2313,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 135: // load2Big, store2Big
+		case 223: // load2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1462,7 +2324,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 136: // load2Big, jump
+		case 224: // load2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1476,7 +2338,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 137: // load2Big, turn
+		case 225: // load2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -1490,7 +2352,113 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 138: // store2Big, guard
+		case 226: // load2Big, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 227: // load2Big, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 228: // load2Big, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 229: // load2Big, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 230: // load2Big, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 231: // load2Big, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 232: // load2Big, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 233: // load2Big, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 234: // load2Big, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 235: // load2Big, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 236: // load2Big, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[0].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 237: // store2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1502,7 +2470,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 139: // store2Big, linear
+		case 238: // store2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1511,7 +2479,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			b = b.next
 			continue
-		case 140: // store2Big, load1
+		case 239: // store2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1522,7 +2490,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
 			b = b.next
 			continue
-		case 141: // store2Big, store1
+		case 240: // store2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1534,7 +2502,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 142: // store2Big, load2Big
+		case 241: // store2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1545,7 +2513,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
 			b = b.next
 			continue
-		case 143: // store2Big, store2Big
+		case 242: // store2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1557,7 +2525,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 144: // store2Big, jump
+		case 243: // store2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1572,7 +2540,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 145: // store2Big, turn
+		case 244: // store2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -1587,7 +2555,2137 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 146: // guard, guard, guard
+		case 245: // store2Big, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 246: // store2Big, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 247: // store2Big, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 248: // store2Big, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 249: // store2Big, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 250: // store2Big, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 251: // store2Big, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 252: // store2Big, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 253: // store2Big, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 254: // store2Big, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 255: // store2Big, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 256: // test, guard
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 257: // test, linear
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 258: // test, load1
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 259: // test, store1
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 260: // test, load2
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 261: // test, store2
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 262: // test, load4
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 263: // test, store4
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 264: // test, load2Big
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 265: // test, store2Big
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 266: // test, jump
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 267: // test, turn
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 268: // test, jumpComputed
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 269: // test, test
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 270: // test, mul
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 271: // test, rem
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 272: // test, and
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 273: // test, or
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 274: // test, xor
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 275: // test, shl
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 276: // test, shr
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 277: // test, load8
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 278: // test, store8
+			n = b.in[0].n
+			if yes := b.in[0].k; uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
+				n = yes
+			}
+			v[b.in[0].to] = n
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 279: // mul, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 280: // mul, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 281: // mul, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 282: // mul, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 283: // mul, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 284: // mul, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 285: // mul, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 286: // mul, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 287: // mul, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 288: // mul, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 289: // mul, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 290: // mul, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 291: // mul, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 292: // mul, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 293: // mul, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 294: // mul, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 295: // mul, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 296: // mul, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 297: // mul, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 298: // mul, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 299: // mul, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 300: // mul, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 301: // mul, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) * (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 302: // rem, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 303: // rem, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 304: // rem, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 305: // rem, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 306: // rem, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 307: // rem, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 308: // rem, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 309: // rem, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 310: // rem, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 311: // rem, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 312: // rem, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 313: // rem, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 314: // rem, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 315: // rem, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 316: // rem, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 317: // rem, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 318: // rem, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 319: // rem, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 320: // rem, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 321: // rem, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 322: // rem, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 323: // rem, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 324: // rem, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) % (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 325: // and, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 326: // and, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 327: // and, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 328: // and, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 329: // and, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 330: // and, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 331: // and, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 332: // and, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 333: // and, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 334: // and, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 335: // and, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 336: // and, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 337: // and, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 338: // and, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 339: // and, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 340: // and, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 341: // and, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 342: // and, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 343: // and, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 344: // and, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 345: // and, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 346: // and, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 347: // and, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) & (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 348: // or, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 349: // or, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 350: // or, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 351: // or, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 352: // or, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 353: // or, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 354: // or, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 355: // or, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 356: // or, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 357: // or, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 358: // or, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 359: // or, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 360: // or, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 361: // or, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 362: // or, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 363: // or, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 364: // or, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 365: // or, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 366: // or, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 367: // or, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 368: // or, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 369: // or, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 370: // or, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) | (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 371: // xor, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 372: // xor, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 373: // xor, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 374: // xor, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 375: // xor, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 376: // xor, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 377: // xor, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 378: // xor, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 379: // xor, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 380: // xor, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 381: // xor, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 382: // xor, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 383: // xor, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 384: // xor, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 385: // xor, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 386: // xor, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 387: // xor, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 388: // xor, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 389: // xor, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 390: // xor, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 391: // xor, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 392: // xor, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 393: // xor, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) ^ (v[b.in[0].b] + b.in[0].j)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 394: // shl, guard
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 395: // shl, linear
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 396: // shl, load1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 397: // shl, store1
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 398: // shl, load2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 399: // shl, store2
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 400: // shl, load4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 401: // shl, store4
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 402: // shl, load2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 403: // shl, store2Big
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 404: // shl, jump
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 405: // shl, turn
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 406: // shl, jumpComputed
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 407: // shl, test
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 408: // shl, mul
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 409: // shl, rem
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 410: // shl, and
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 411: // shl, or
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 412: // shl, xor
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 413: // shl, shl
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 414: // shl, shr
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 415: // shl, load8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 416: // shl, store8
+			v[b.in[0].to] = (v[b.in[0].a] + b.in[0].i) << ((v[b.in[0].b] + b.in[0].j) & 63)
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 417: // shr, guard
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 418: // shr, linear
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 419: // shr, load1
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 420: // shr, store1
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 421: // shr, load2
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 422: // shr, store2
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 423: // shr, load4
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 424: // shr, store4
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 425: // shr, load2Big
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 426: // shr, store2Big
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 427: // shr, jump
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 428: // shr, turn
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 429: // shr, jumpComputed
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 430: // shr, test
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 431: // shr, mul
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 432: // shr, rem
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 433: // shr, and
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 434: // shr, or
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 435: // shr, xor
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 436: // shr, shl
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 437: // shr, shr
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 438: // shr, load8
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 439: // shr, store8
+			v[b.in[0].to] = int64(uint64(v[b.in[0].a]+b.in[0].i) >> ((v[b.in[0].b] + b.in[0].j) & 63))
+			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 440: // load8, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 441: // load8, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 442: // load8, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 443: // load8, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 444: // load8, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 445: // load8, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 446: // load8, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 447: // load8, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 448: // load8, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 449: // load8, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 450: // load8, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 451: // load8, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 452: // load8, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 453: // load8, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 454: // load8, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 455: // load8, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 456: // load8, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 457: // load8, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 458: // load8, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 459: // load8, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 460: // load8, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 461: // load8, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 462: // load8, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[0].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[0].j
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 463: // store8, guard
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 464: // store8, linear
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
+			b = b.next
+			continue
+		case 465: // store8, load1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			v[b.in[1].to] = (int64(int8(uint8(p[0])))) & b.in[1].j
+			b = b.next
+			continue
+		case 466: // store8, store1
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+1 : n+1]
+			p[0] = byte(w)
+			b = b.next
+			continue
+		case 467: // store8, load2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 468: // store8, store2
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[0], p[1] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 469: // store8, load4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			v[b.in[1].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[1].j
+			b = b.next
+			continue
+		case 470: // store8, store4
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+4 : n+4]
+			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
+			b = b.next
+			continue
+		case 471: // store8, load2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			v[b.in[1].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[1].j
+			b = b.next
+			continue
+		case 472: // store8, store2Big
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+2 : n+2]
+			p[1], p[0] = byte(w), byte(w>>8)
+			b = b.next
+			continue
+		case 473: // store8, jump
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := b.entry
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 474: // store8, turn
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			if s.Fuel >= b.in[1].n {
+				s.Fuel -= b.in[1].n
+				v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+				v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+				b = b.next
+				continue
+			}
+			b = b.in[1].exit
+			continue
+		case 475: // store8, jumpComputed
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = v[b.in[1].a] + b.in[1].i
+			v[b.in[1].also] = v[b.in[1].b] + b.in[1].j
+			at := e.entries[0]
+			if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
+				at = e.entries[table[pc]]
+			}
+			if s.Fuel += b.in[1].n - at.steps; s.Fuel >= 0 {
+				b = at.start
+				continue
+			}
+			s.Fuel += at.steps
+			return at.link
+		case 476: // store8, test
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = b.in[1].n
+			if yes := b.in[1].k; uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
+				n = yes
+			}
+			v[b.in[1].to] = n
+			b = b.next
+			continue
+		case 477: // store8, mul
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) * (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 478: // store8, rem
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) % (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 479: // store8, and
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) & (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 480: // store8, or
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) | (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 481: // store8, xor
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) ^ (v[b.in[1].b] + b.in[1].j)
+			b = b.next
+			continue
+		case 482: // store8, shl
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = (v[b.in[1].a] + b.in[1].i) << ((v[b.in[1].b] + b.in[1].j) & 63)
+			b = b.next
+			continue
+		case 483: // store8, shr
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			v[b.in[1].to] = int64(uint64(v[b.in[1].a]+b.in[1].i) >> ((v[b.in[1].b] + b.in[1].j) & 63))
+			b = b.next
+			continue
+		case 484: // store8, load8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			v[b.in[1].to] = (int64(int64(uint64(p[0]) | uint64(p[1])<<8 | uint64(p[2])<<16 | uint64(p[3])<<24 | uint64(p[4])<<32 | uint64(p[5])<<40 | uint64(p[6])<<48 | uint64(p[7])<<56))) & b.in[1].j
+			b = b.next
+			continue
+		case 485: // store8, store8
+			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
+			w = uint64(v[b.in[0].b] + b.in[0].j)
+			n = int64(base + b.in[0].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			w = uint64(v[b.in[1].b] + b.in[1].j)
+			n = int64(base + b.in[1].offset)
+			p = m[n : n+8 : n+8]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24), byte(w>>32), byte(w>>40), byte(w>>48), byte(w>>56)
+			b = b.next
+			continue
+		case 486: // guard, guard, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -1602,7 +4700,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 147: // guard, guard, linear
+		case 487: // guard, guard, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -1614,7 +4712,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 148: // guard, guard, load1
+		case 488: // guard, guard, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1629,7 +4727,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 149: // guard, guard, store1
+		case 489: // guard, guard, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1645,7 +4743,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 150: // guard, guard, load2
+		case 490: // guard, guard, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1660,7 +4758,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 151: // guard, guard, store2
+		case 491: // guard, guard, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1676,7 +4774,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 152: // guard, guard, load4
+		case 492: // guard, guard, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1691,7 +4789,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 153: // guard, guard, store4
+		case 493: // guard, guard, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1707,7 +4805,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 154: // guard, guard, load2Big
+		case 494: // guard, guard, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1722,7 +4820,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 155: // guard, guard, store2Big
+		case 495: // guard, guard, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1738,7 +4836,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 156: // guard, guard, jump
+		case 496: // guard, guard, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -1756,7 +4854,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 157: // guard, guard, turn
+		case 497: // guard, guard, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 					if s.Fuel >= b.in[2].n {
@@ -1774,7 +4872,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 158: // guard, linear, guard
+		case 498: // guard, linear, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -1786,7 +4884,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 159: // guard, linear, linear
+		case 499: // guard, linear, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -1795,7 +4893,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 160: // guard, linear, load1
+		case 500: // guard, linear, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1807,7 +4905,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 161: // guard, linear, store1
+		case 501: // guard, linear, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1820,7 +4918,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 162: // guard, linear, load2
+		case 502: // guard, linear, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1832,7 +4930,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 163: // guard, linear, store2
+		case 503: // guard, linear, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1845,7 +4943,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 164: // guard, linear, load4
+		case 504: // guard, linear, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1857,7 +4955,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 165: // guard, linear, store4
+		case 505: // guard, linear, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1870,7 +4968,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 166: // guard, linear, load2Big
+		case 506: // guard, linear, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1882,7 +4980,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 167: // guard, linear, store2Big
+		case 507: // guard, linear, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -1895,7 +4993,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 168: // guard, linear, jump
+		case 508: // guard, linear, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -1910,7 +5008,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 169: // guard, linear, turn
+		case 509: // guard, linear, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 				if s.Fuel >= b.in[2].n {
@@ -1925,7 +5023,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 170: // guard, load1, guard
+		case 510: // guard, load1, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -1940,7 +5038,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 171: // guard, load1, linear
+		case 511: // guard, load1, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -1952,7 +5050,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 172: // guard, load1, load1
+		case 512: // guard, load1, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -1966,7 +5064,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 173: // guard, load1, store1
+		case 513: // guard, load1, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -1981,7 +5079,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 174: // guard, load1, load2
+		case 514: // guard, load1, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -1995,7 +5093,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 175: // guard, load1, store2
+		case 515: // guard, load1, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2010,7 +5108,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 176: // guard, load1, load2Big
+		case 516: // guard, load1, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2024,7 +5122,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 177: // guard, load1, store2Big
+		case 517: // guard, load1, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2039,7 +5137,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 178: // guard, load1, jump
+		case 518: // guard, load1, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2057,7 +5155,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 179: // guard, load1, turn
+		case 519: // guard, load1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2075,7 +5173,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 180: // guard, store1, guard
+		case 520: // guard, store1, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2091,7 +5189,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 181: // guard, store1, linear
+		case 521: // guard, store1, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2104,7 +5202,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 182: // guard, store1, load1
+		case 522: // guard, store1, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2119,7 +5217,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 183: // guard, store1, store1
+		case 523: // guard, store1, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2135,7 +5233,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 184: // guard, store1, load2
+		case 524: // guard, store1, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2150,7 +5248,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 185: // guard, store1, store2
+		case 525: // guard, store1, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2166,7 +5264,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 186: // guard, store1, load2Big
+		case 526: // guard, store1, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2181,7 +5279,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 187: // guard, store1, store2Big
+		case 527: // guard, store1, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2197,7 +5295,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 188: // guard, store1, jump
+		case 528: // guard, store1, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2216,7 +5314,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 189: // guard, store1, turn
+		case 529: // guard, store1, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2235,7 +5333,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 190: // guard, load2, guard
+		case 530: // guard, load2, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2250,7 +5348,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 191: // guard, load2, linear
+		case 531: // guard, load2, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2262,7 +5360,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 192: // guard, load2, load1
+		case 532: // guard, load2, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2276,7 +5374,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 193: // guard, load2, store1
+		case 533: // guard, load2, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2291,7 +5389,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 194: // guard, load2, load2
+		case 534: // guard, load2, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2305,7 +5403,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 195: // guard, load2, store2
+		case 535: // guard, load2, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2320,7 +5418,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 196: // guard, load2, load4
+		case 536: // guard, load2, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2334,7 +5432,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 197: // guard, load2, store4
+		case 537: // guard, load2, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2349,7 +5447,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 198: // guard, load2, jump
+		case 538: // guard, load2, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2367,7 +5465,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 199: // guard, load2, turn
+		case 539: // guard, load2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2385,7 +5483,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 200: // guard, store2, guard
+		case 540: // guard, store2, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2401,7 +5499,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 201: // guard, store2, linear
+		case 541: // guard, store2, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2414,7 +5512,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 202: // guard, store2, load1
+		case 542: // guard, store2, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2429,7 +5527,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 203: // guard, store2, store1
+		case 543: // guard, store2, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2445,7 +5543,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 204: // guard, store2, load2
+		case 544: // guard, store2, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2460,7 +5558,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 205: // guard, store2, store2
+		case 545: // guard, store2, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2476,7 +5574,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 206: // guard, store2, load4
+		case 546: // guard, store2, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2491,7 +5589,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 207: // guard, store2, store4
+		case 547: // guard, store2, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2507,7 +5605,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 208: // guard, store2, jump
+		case 548: // guard, store2, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2526,7 +5624,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 209: // guard, store2, turn
+		case 549: // guard, store2, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2545,7 +5643,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 210: // guard, load4, guard
+		case 550: // guard, load4, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2560,7 +5658,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 211: // guard, load4, linear
+		case 551: // guard, load4, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2572,7 +5670,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 212: // guard, load4, load2
+		case 552: // guard, load4, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2586,7 +5684,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 213: // guard, load4, store2
+		case 553: // guard, load4, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2601,7 +5699,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 214: // guard, load4, load4
+		case 554: // guard, load4, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2615,7 +5713,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 215: // guard, load4, store4
+		case 555: // guard, load4, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2630,7 +5728,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 216: // guard, load4, jump
+		case 556: // guard, load4, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2648,7 +5746,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 217: // guard, load4, turn
+		case 557: // guard, load4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2666,7 +5764,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 218: // guard, store4, guard
+		case 558: // guard, store4, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2682,7 +5780,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 219: // guard, store4, linear
+		case 559: // guard, store4, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2695,7 +5793,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 220: // guard, store4, load2
+		case 560: // guard, store4, load2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2710,7 +5808,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 221: // guard, store4, store2
+		case 561: // guard, store4, store2
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2726,7 +5824,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 222: // guard, store4, load4
+		case 562: // guard, store4, load4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2741,7 +5839,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 223: // guard, store4, store4
+		case 563: // guard, store4, store4
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2757,7 +5855,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 224: // guard, store4, jump
+		case 564: // guard, store4, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2776,7 +5874,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 225: // guard, store4, turn
+		case 565: // guard, store4, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2795,7 +5893,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 226: // guard, load2Big, guard
+		case 566: // guard, load2Big, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2810,7 +5908,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 227: // guard, load2Big, linear
+		case 567: // guard, load2Big, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2822,7 +5920,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 228: // guard, load2Big, load1
+		case 568: // guard, load2Big, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2836,7 +5934,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 229: // guard, load2Big, store1
+		case 569: // guard, load2Big, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2851,7 +5949,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 230: // guard, load2Big, load2Big
+		case 570: // guard, load2Big, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2865,7 +5963,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 231: // guard, load2Big, store2Big
+		case 571: // guard, load2Big, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2880,7 +5978,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 232: // guard, load2Big, jump
+		case 572: // guard, load2Big, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2898,7 +5996,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 233: // guard, load2Big, turn
+		case 573: // guard, load2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				n = int64(base + b.in[1].offset)
@@ -2916,7 +6014,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 234: // guard, store2Big, guard
+		case 574: // guard, store2Big, guard
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2932,7 +6030,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 235: // guard, store2Big, linear
+		case 575: // guard, store2Big, linear
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2945,7 +6043,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 236: // guard, store2Big, load1
+		case 576: // guard, store2Big, load1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2960,7 +6058,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 237: // guard, store2Big, store1
+		case 577: // guard, store2Big, store1
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2976,7 +6074,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 238: // guard, store2Big, load2Big
+		case 578: // guard, store2Big, load2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -2991,7 +6089,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 239: // guard, store2Big, store2Big
+		case 579: // guard, store2Big, store2Big
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3007,7 +6105,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 240: // guard, store2Big, jump
+		case 580: // guard, store2Big, jump
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3026,7 +6124,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 241: // guard, store2Big, turn
+		case 581: // guard, store2Big, turn
 			if uint64(v[b.in[0].a]-v[b.in[0].b]+b.in[0].i) <= uint64(b.in[0].j) {
 				m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 				w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3045,7 +6143,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[0].exit
 			continue
-		case 242: // linear, guard, guard
+		case 582: // linear, guard, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -3057,7 +6155,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 243: // linear, guard, linear
+		case 583: // linear, guard, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
@@ -3066,7 +6164,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 244: // linear, guard, load1
+		case 584: // linear, guard, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3078,7 +6176,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 245: // linear, guard, store1
+		case 585: // linear, guard, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3091,7 +6189,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 246: // linear, guard, load2
+		case 586: // linear, guard, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3103,7 +6201,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 247: // linear, guard, store2
+		case 587: // linear, guard, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3116,7 +6214,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 248: // linear, guard, load4
+		case 588: // linear, guard, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3128,7 +6226,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 249: // linear, guard, store4
+		case 589: // linear, guard, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3141,7 +6239,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 250: // linear, guard, load2Big
+		case 590: // linear, guard, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3153,7 +6251,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 251: // linear, guard, store2Big
+		case 591: // linear, guard, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3166,7 +6264,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 252: // linear, guard, jump
+		case 592: // linear, guard, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -3181,7 +6279,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 253: // linear, guard, turn
+		case 593: // linear, guard, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			if uint64(v[b.in[1].a]-v[b.in[1].b]+b.in[1].i) <= uint64(b.in[1].j) {
 				if s.Fuel >= b.in[2].n {
@@ -3196,7 +6294,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 254: // linear, linear, guard
+		case 594: // linear, linear, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if uint64(v[b.in[2].a]-v[b.in[2].b]+b.in[2].i) <= uint64(b.in[2].j) {
@@ -3205,13 +6303,13 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 255: // linear, linear, linear
+		case 595: // linear, linear, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 256: // linear, linear, load1
+		case 596: // linear, linear, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3220,7 +6318,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 257: // linear, linear, store1
+		case 597: // linear, linear, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3230,7 +6328,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 258: // linear, linear, load2
+		case 598: // linear, linear, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3239,7 +6337,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 259: // linear, linear, store2
+		case 599: // linear, linear, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3249,7 +6347,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 260: // linear, linear, load4
+		case 600: // linear, linear, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3258,7 +6356,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 261: // linear, linear, store4
+		case 601: // linear, linear, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3268,7 +6366,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 262: // linear, linear, load2Big
+		case 602: // linear, linear, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3277,7 +6375,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 263: // linear, linear, store2Big
+		case 603: // linear, linear, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			m, base := *b.in[2].memory, uint32(v[b.in[2].a])
@@ -3287,7 +6385,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 264: // linear, linear, jump
+		case 604: // linear, linear, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			v[b.in[2].to] = v[b.in[2].a] + b.in[2].i
@@ -3299,7 +6397,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 265: // linear, linear, turn
+		case 605: // linear, linear, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			v[b.in[1].to] = (v[b.in[1].a]*b.in[1].k+v[b.in[1].b]+b.in[1].i)&b.in[1].j - b.in[1].n
 			if s.Fuel >= b.in[2].n {
@@ -3311,7 +6409,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 266: // linear, load1, guard
+		case 606: // linear, load1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3323,7 +6421,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 267: // linear, load1, linear
+		case 607: // linear, load1, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3332,7 +6430,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 268: // linear, load1, load1
+		case 608: // linear, load1, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3343,7 +6441,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 269: // linear, load1, store1
+		case 609: // linear, load1, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3355,7 +6453,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 270: // linear, load1, load2
+		case 610: // linear, load1, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3366,7 +6464,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 271: // linear, load1, store2
+		case 611: // linear, load1, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3378,7 +6476,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 272: // linear, load1, load2Big
+		case 612: // linear, load1, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3389,7 +6487,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 273: // linear, load1, store2Big
+		case 613: // linear, load1, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3401,7 +6499,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 274: // linear, load1, jump
+		case 614: // linear, load1, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3416,7 +6514,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 275: // linear, load1, turn
+		case 615: // linear, load1, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3431,7 +6529,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 276: // linear, store1, guard
+		case 616: // linear, store1, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3444,7 +6542,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 277: // linear, store1, linear
+		case 617: // linear, store1, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3454,7 +6552,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 278: // linear, store1, load1
+		case 618: // linear, store1, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3466,7 +6564,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 279: // linear, store1, store1
+		case 619: // linear, store1, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3479,7 +6577,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 280: // linear, store1, load2
+		case 620: // linear, store1, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3491,7 +6589,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 281: // linear, store1, store2
+		case 621: // linear, store1, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3504,7 +6602,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 282: // linear, store1, load2Big
+		case 622: // linear, store1, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3516,7 +6614,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 283: // linear, store1, store2Big
+		case 623: // linear, store1, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3529,7 +6627,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 284: // linear, store1, jump
+		case 624: // linear, store1, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3545,7 +6643,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 285: // linear, store1, turn
+		case 625: // linear, store1, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3561,7 +6659,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 286: // linear, load2, guard
+		case 626: // linear, load2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3573,7 +6671,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 287: // linear, load2, linear
+		case 627: // linear, load2, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3582,7 +6680,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 288: // linear, load2, load1
+		case 628: // linear, load2, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3593,7 +6691,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 289: // linear, load2, store1
+		case 629: // linear, load2, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3605,7 +6703,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 290: // linear, load2, load2
+		case 630: // linear, load2, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3616,7 +6714,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 291: // linear, load2, store2
+		case 631: // linear, load2, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3628,7 +6726,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 292: // linear, load2, load4
+		case 632: // linear, load2, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3639,7 +6737,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 293: // linear, load2, store4
+		case 633: // linear, load2, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3651,7 +6749,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 294: // linear, load2, jump
+		case 634: // linear, load2, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3666,7 +6764,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 295: // linear, load2, turn
+		case 635: // linear, load2, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3681,7 +6779,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 296: // linear, store2, guard
+		case 636: // linear, store2, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3694,7 +6792,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 297: // linear, store2, linear
+		case 637: // linear, store2, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3704,7 +6802,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 298: // linear, store2, load1
+		case 638: // linear, store2, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3716,7 +6814,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 299: // linear, store2, store1
+		case 639: // linear, store2, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3729,7 +6827,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 300: // linear, store2, load2
+		case 640: // linear, store2, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3741,7 +6839,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 301: // linear, store2, store2
+		case 641: // linear, store2, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3754,7 +6852,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 302: // linear, store2, load4
+		case 642: // linear, store2, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3766,7 +6864,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 303: // linear, store2, store4
+		case 643: // linear, store2, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3779,7 +6877,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 304: // linear, store2, jump
+		case 644: // linear, store2, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3795,7 +6893,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 305: // linear, store2, turn
+		case 645: // linear, store2, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3811,7 +6909,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 306: // linear, load4, guard
+		case 646: // linear, load4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3823,7 +6921,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 307: // linear, load4, linear
+		case 647: // linear, load4, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3832,7 +6930,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 308: // linear, load4, load2
+		case 648: // linear, load4, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3843,7 +6941,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 309: // linear, load4, store2
+		case 649: // linear, load4, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3855,7 +6953,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 310: // linear, load4, load4
+		case 650: // linear, load4, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3866,7 +6964,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 311: // linear, load4, store4
+		case 651: // linear, load4, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3878,7 +6976,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 312: // linear, load4, jump
+		case 652: // linear, load4, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3893,7 +6991,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 313: // linear, load4, turn
+		case 653: // linear, load4, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -3908,7 +7006,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 314: // linear, store4, guard
+		case 654: // linear, store4, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3921,7 +7019,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 315: // linear, store4, linear
+		case 655: // linear, store4, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3931,7 +7029,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 316: // linear, store4, load2
+		case 656: // linear, store4, load2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3943,7 +7041,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 317: // linear, store4, store2
+		case 657: // linear, store4, store2
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3956,7 +7054,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 318: // linear, store4, load4
+		case 658: // linear, store4, load4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3968,7 +7066,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 319: // linear, store4, store4
+		case 659: // linear, store4, store4
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3981,7 +7079,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 320: // linear, store4, jump
+		case 660: // linear, store4, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -3997,7 +7095,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 321: // linear, store4, turn
+		case 661: // linear, store4, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4013,7 +7111,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 322: // linear, load2Big, guard
+		case 662: // linear, load2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4025,7 +7123,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 323: // linear, load2Big, linear
+		case 663: // linear, load2Big, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4034,7 +7132,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 324: // linear, load2Big, load1
+		case 664: // linear, load2Big, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4045,7 +7143,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 325: // linear, load2Big, store1
+		case 665: // linear, load2Big, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4057,7 +7155,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 326: // linear, load2Big, load2Big
+		case 666: // linear, load2Big, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4068,7 +7166,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 327: // linear, load2Big, store2Big
+		case 667: // linear, load2Big, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4080,7 +7178,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 328: // linear, load2Big, jump
+		case 668: // linear, load2Big, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4095,7 +7193,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 329: // linear, load2Big, turn
+		case 669: // linear, load2Big, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			n = int64(base + b.in[1].offset)
@@ -4110,7 +7208,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 330: // linear, store2Big, guard
+		case 670: // linear, store2Big, guard
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4123,7 +7221,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 331: // linear, store2Big, linear
+		case 671: // linear, store2Big, linear
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4133,7 +7231,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 332: // linear, store2Big, load1
+		case 672: // linear, store2Big, load1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4145,7 +7243,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 333: // linear, store2Big, store1
+		case 673: // linear, store2Big, store1
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4158,7 +7256,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 334: // linear, store2Big, load2Big
+		case 674: // linear, store2Big, load2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4170,7 +7268,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 335: // linear, store2Big, store2Big
+		case 675: // linear, store2Big, store2Big
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4183,7 +7281,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 336: // linear, store2Big, jump
+		case 676: // linear, store2Big, jump
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4199,7 +7297,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 337: // linear, store2Big, turn
+		case 677: // linear, store2Big, turn
 			v[b.in[0].to] = (v[b.in[0].a]*b.in[0].k+v[b.in[0].b]+b.in[0].i)&b.in[0].j - b.in[0].n
 			m, base := *b.in[1].memory, uint32(v[b.in[1].a])
 			w = uint64(v[b.in[1].b] + b.in[1].j)
@@ -4215,7 +7313,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 338: // load1, guard, guard
+		case 678: // load1, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4230,7 +7328,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 339: // load1, guard, linear
+		case 679: // load1, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4242,7 +7340,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 340: // load1, guard, load1
+		case 680: // load1, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4256,7 +7354,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 341: // load1, guard, store1
+		case 681: // load1, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4271,7 +7369,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 342: // load1, guard, load2
+		case 682: // load1, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4285,7 +7383,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 343: // load1, guard, store2
+		case 683: // load1, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4300,7 +7398,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 344: // load1, guard, load2Big
+		case 684: // load1, guard, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4314,7 +7412,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 345: // load1, guard, store2Big
+		case 685: // load1, guard, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4329,7 +7427,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 346: // load1, guard, jump
+		case 686: // load1, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4347,7 +7445,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 347: // load1, guard, turn
+		case 687: // load1, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4365,7 +7463,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 348: // load1, linear, guard
+		case 688: // load1, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4377,7 +7475,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 349: // load1, linear, linear
+		case 689: // load1, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4386,7 +7484,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 350: // load1, linear, load1
+		case 690: // load1, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4397,7 +7495,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 351: // load1, linear, store1
+		case 691: // load1, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4409,7 +7507,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 352: // load1, linear, load2
+		case 692: // load1, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4420,7 +7518,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 353: // load1, linear, store2
+		case 693: // load1, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4432,7 +7530,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 354: // load1, linear, load2Big
+		case 694: // load1, linear, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4443,7 +7541,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 355: // load1, linear, store2Big
+		case 695: // load1, linear, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4455,7 +7553,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 356: // load1, linear, jump
+		case 696: // load1, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4470,7 +7568,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 357: // load1, linear, turn
+		case 697: // load1, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4485,7 +7583,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 358: // load1, load1, guard
+		case 698: // load1, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4499,7 +7597,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 359: // load1, load1, linear
+		case 699: // load1, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4510,7 +7608,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 360: // load1, load1, load1
+		case 700: // load1, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4523,7 +7621,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 361: // load1, load1, store1
+		case 701: // load1, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4537,7 +7635,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 362: // load1, load1, load2
+		case 702: // load1, load1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4550,7 +7648,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 363: // load1, load1, store2
+		case 703: // load1, load1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4564,7 +7662,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 364: // load1, load1, load2Big
+		case 704: // load1, load1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4577,7 +7675,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 365: // load1, load1, store2Big
+		case 705: // load1, load1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4591,7 +7689,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 366: // load1, load1, jump
+		case 706: // load1, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4608,7 +7706,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 367: // load1, load1, turn
+		case 707: // load1, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4625,7 +7723,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 368: // load1, store1, guard
+		case 708: // load1, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4640,7 +7738,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 369: // load1, store1, linear
+		case 709: // load1, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4652,7 +7750,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 370: // load1, store1, load1
+		case 710: // load1, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4666,7 +7764,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 371: // load1, store1, store1
+		case 711: // load1, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4681,7 +7779,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 372: // load1, store1, load2
+		case 712: // load1, store1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4695,7 +7793,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 373: // load1, store1, store2
+		case 713: // load1, store1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4710,7 +7808,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 374: // load1, store1, load2Big
+		case 714: // load1, store1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4724,7 +7822,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 375: // load1, store1, store2Big
+		case 715: // load1, store1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4739,7 +7837,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 376: // load1, store1, jump
+		case 716: // load1, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4757,7 +7855,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 377: // load1, store1, turn
+		case 717: // load1, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4775,7 +7873,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 378: // load1, load2, guard
+		case 718: // load1, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4789,7 +7887,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 379: // load1, load2, linear
+		case 719: // load1, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4800,7 +7898,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 380: // load1, load2, load1
+		case 720: // load1, load2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4813,7 +7911,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 381: // load1, load2, store1
+		case 721: // load1, load2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4827,7 +7925,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 382: // load1, load2, load2
+		case 722: // load1, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4840,7 +7938,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 383: // load1, load2, store2
+		case 723: // load1, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4854,7 +7952,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 384: // load1, load2, jump
+		case 724: // load1, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4871,7 +7969,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 385: // load1, load2, turn
+		case 725: // load1, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4888,7 +7986,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 386: // load1, store2, guard
+		case 726: // load1, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4903,7 +8001,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 387: // load1, store2, linear
+		case 727: // load1, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4915,7 +8013,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 388: // load1, store2, load1
+		case 728: // load1, store2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4929,7 +8027,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 389: // load1, store2, store1
+		case 729: // load1, store2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4944,7 +8042,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 390: // load1, store2, load2
+		case 730: // load1, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4958,7 +8056,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 391: // load1, store2, store2
+		case 731: // load1, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4973,7 +8071,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 392: // load1, store2, jump
+		case 732: // load1, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -4991,7 +8089,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 393: // load1, store2, turn
+		case 733: // load1, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5009,7 +8107,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 394: // load1, load2Big, guard
+		case 734: // load1, load2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5023,7 +8121,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 395: // load1, load2Big, linear
+		case 735: // load1, load2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5034,7 +8132,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 396: // load1, load2Big, load1
+		case 736: // load1, load2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5047,7 +8145,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 397: // load1, load2Big, store1
+		case 737: // load1, load2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5061,7 +8159,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 398: // load1, load2Big, load2Big
+		case 738: // load1, load2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5074,7 +8172,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 399: // load1, load2Big, store2Big
+		case 739: // load1, load2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5088,7 +8186,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 400: // load1, load2Big, jump
+		case 740: // load1, load2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5105,7 +8203,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 401: // load1, load2Big, turn
+		case 741: // load1, load2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5122,7 +8220,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 402: // load1, store2Big, guard
+		case 742: // load1, store2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5137,7 +8235,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 403: // load1, store2Big, linear
+		case 743: // load1, store2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5149,7 +8247,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 404: // load1, store2Big, load1
+		case 744: // load1, store2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5163,7 +8261,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 405: // load1, store2Big, store1
+		case 745: // load1, store2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5178,7 +8276,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 406: // load1, store2Big, load2Big
+		case 746: // load1, store2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5192,7 +8290,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 407: // load1, store2Big, store2Big
+		case 747: // load1, store2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5207,7 +8305,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 408: // load1, store2Big, jump
+		case 748: // load1, store2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5225,7 +8323,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 409: // load1, store2Big, turn
+		case 749: // load1, store2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+1 : n+1]
@@ -5243,7 +8341,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 410: // store1, guard, guard
+		case 750: // store1, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5259,7 +8357,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 411: // store1, guard, linear
+		case 751: // store1, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5272,7 +8370,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 412: // store1, guard, load1
+		case 752: // store1, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5287,7 +8385,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 413: // store1, guard, store1
+		case 753: // store1, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5303,7 +8401,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 414: // store1, guard, load2
+		case 754: // store1, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5318,7 +8416,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 415: // store1, guard, store2
+		case 755: // store1, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5334,7 +8432,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 416: // store1, guard, load2Big
+		case 756: // store1, guard, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5349,7 +8447,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 417: // store1, guard, store2Big
+		case 757: // store1, guard, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5365,7 +8463,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 418: // store1, guard, jump
+		case 758: // store1, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5384,7 +8482,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 419: // store1, guard, turn
+		case 759: // store1, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5403,7 +8501,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 420: // store1, linear, guard
+		case 760: // store1, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5416,7 +8514,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 421: // store1, linear, linear
+		case 761: // store1, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5426,7 +8524,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 422: // store1, linear, load1
+		case 762: // store1, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5438,7 +8536,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 423: // store1, linear, store1
+		case 763: // store1, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5451,7 +8549,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 424: // store1, linear, load2
+		case 764: // store1, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5463,7 +8561,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 425: // store1, linear, store2
+		case 765: // store1, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5476,7 +8574,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 426: // store1, linear, load2Big
+		case 766: // store1, linear, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5488,7 +8586,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 427: // store1, linear, store2Big
+		case 767: // store1, linear, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5501,7 +8599,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 428: // store1, linear, jump
+		case 768: // store1, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5517,7 +8615,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 429: // store1, linear, turn
+		case 769: // store1, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5533,7 +8631,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 430: // store1, load1, guard
+		case 770: // store1, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5548,7 +8646,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 431: // store1, load1, linear
+		case 771: // store1, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5560,7 +8658,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 432: // store1, load1, load1
+		case 772: // store1, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5574,7 +8672,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 433: // store1, load1, store1
+		case 773: // store1, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5589,7 +8687,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 434: // store1, load1, load2
+		case 774: // store1, load1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5603,7 +8701,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 435: // store1, load1, store2
+		case 775: // store1, load1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5618,7 +8716,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 436: // store1, load1, load2Big
+		case 776: // store1, load1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5632,7 +8730,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 437: // store1, load1, store2Big
+		case 777: // store1, load1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5647,7 +8745,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 438: // store1, load1, jump
+		case 778: // store1, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5665,7 +8763,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 439: // store1, load1, turn
+		case 779: // store1, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5683,7 +8781,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 440: // store1, store1, guard
+		case 780: // store1, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5699,7 +8797,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 441: // store1, store1, linear
+		case 781: // store1, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5712,7 +8810,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 442: // store1, store1, load1
+		case 782: // store1, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5727,7 +8825,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 443: // store1, store1, store1
+		case 783: // store1, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5743,7 +8841,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 444: // store1, store1, load2
+		case 784: // store1, store1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5758,7 +8856,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 445: // store1, store1, store2
+		case 785: // store1, store1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5774,7 +8872,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 446: // store1, store1, load2Big
+		case 786: // store1, store1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5789,7 +8887,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 447: // store1, store1, store2Big
+		case 787: // store1, store1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5805,7 +8903,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 448: // store1, store1, jump
+		case 788: // store1, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5824,7 +8922,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 449: // store1, store1, turn
+		case 789: // store1, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5843,7 +8941,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 450: // store1, load2, guard
+		case 790: // store1, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5858,7 +8956,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 451: // store1, load2, linear
+		case 791: // store1, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5870,7 +8968,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 452: // store1, load2, load1
+		case 792: // store1, load2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5884,7 +8982,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 453: // store1, load2, store1
+		case 793: // store1, load2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5899,7 +8997,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 454: // store1, load2, load2
+		case 794: // store1, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5913,7 +9011,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 455: // store1, load2, store2
+		case 795: // store1, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5928,7 +9026,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 456: // store1, load2, jump
+		case 796: // store1, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5946,7 +9044,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 457: // store1, load2, turn
+		case 797: // store1, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5964,7 +9062,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 458: // store1, store2, guard
+		case 798: // store1, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5980,7 +9078,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 459: // store1, store2, linear
+		case 799: // store1, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -5993,7 +9091,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 460: // store1, store2, load1
+		case 800: // store1, store2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6008,7 +9106,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 461: // store1, store2, store1
+		case 801: // store1, store2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6024,7 +9122,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 462: // store1, store2, load2
+		case 802: // store1, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6039,7 +9137,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 463: // store1, store2, store2
+		case 803: // store1, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6055,7 +9153,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 464: // store1, store2, jump
+		case 804: // store1, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6074,7 +9172,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 465: // store1, store2, turn
+		case 805: // store1, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6093,7 +9191,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 466: // store1, load2Big, guard
+		case 806: // store1, load2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6108,7 +9206,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 467: // store1, load2Big, linear
+		case 807: // store1, load2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6120,7 +9218,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 468: // store1, load2Big, load1
+		case 808: // store1, load2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6134,7 +9232,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 469: // store1, load2Big, store1
+		case 809: // store1, load2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6149,7 +9247,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 470: // store1, load2Big, load2Big
+		case 810: // store1, load2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6163,7 +9261,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 471: // store1, load2Big, store2Big
+		case 811: // store1, load2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6178,7 +9276,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 472: // store1, load2Big, jump
+		case 812: // store1, load2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6196,7 +9294,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 473: // store1, load2Big, turn
+		case 813: // store1, load2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6214,7 +9312,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 474: // store1, store2Big, guard
+		case 814: // store1, store2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6230,7 +9328,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 475: // store1, store2Big, linear
+		case 815: // store1, store2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6243,7 +9341,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 476: // store1, store2Big, load1
+		case 816: // store1, store2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6258,7 +9356,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 477: // store1, store2Big, store1
+		case 817: // store1, store2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6274,7 +9372,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 478: // store1, store2Big, load2Big
+		case 818: // store1, store2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6289,7 +9387,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 479: // store1, store2Big, store2Big
+		case 819: // store1, store2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6305,7 +9403,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 480: // store1, store2Big, jump
+		case 820: // store1, store2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6324,7 +9422,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 481: // store1, store2Big, turn
+		case 821: // store1, store2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -6343,7 +9441,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 482: // load2, guard, guard
+		case 822: // load2, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6358,7 +9456,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 483: // load2, guard, linear
+		case 823: // load2, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6370,7 +9468,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 484: // load2, guard, load1
+		case 824: // load2, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6384,7 +9482,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 485: // load2, guard, store1
+		case 825: // load2, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6399,7 +9497,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 486: // load2, guard, load2
+		case 826: // load2, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6413,7 +9511,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 487: // load2, guard, store2
+		case 827: // load2, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6428,7 +9526,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 488: // load2, guard, load4
+		case 828: // load2, guard, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6442,7 +9540,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 489: // load2, guard, store4
+		case 829: // load2, guard, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6457,7 +9555,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 490: // load2, guard, jump
+		case 830: // load2, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6475,7 +9573,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 491: // load2, guard, turn
+		case 831: // load2, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6493,7 +9591,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 492: // load2, linear, guard
+		case 832: // load2, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6505,7 +9603,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 493: // load2, linear, linear
+		case 833: // load2, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6514,7 +9612,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 494: // load2, linear, load1
+		case 834: // load2, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6525,7 +9623,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 495: // load2, linear, store1
+		case 835: // load2, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6537,7 +9635,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 496: // load2, linear, load2
+		case 836: // load2, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6548,7 +9646,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 497: // load2, linear, store2
+		case 837: // load2, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6560,7 +9658,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 498: // load2, linear, load4
+		case 838: // load2, linear, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6571,7 +9669,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 499: // load2, linear, store4
+		case 839: // load2, linear, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6583,7 +9681,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 500: // load2, linear, jump
+		case 840: // load2, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6598,7 +9696,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 501: // load2, linear, turn
+		case 841: // load2, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6613,7 +9711,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 502: // load2, load1, guard
+		case 842: // load2, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6627,7 +9725,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 503: // load2, load1, linear
+		case 843: // load2, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6638,7 +9736,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 504: // load2, load1, load1
+		case 844: // load2, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6651,7 +9749,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 505: // load2, load1, store1
+		case 845: // load2, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6665,7 +9763,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 506: // load2, load1, load2
+		case 846: // load2, load1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6678,7 +9776,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 507: // load2, load1, store2
+		case 847: // load2, load1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6692,7 +9790,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 508: // load2, load1, jump
+		case 848: // load2, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6709,7 +9807,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 509: // load2, load1, turn
+		case 849: // load2, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6726,7 +9824,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 510: // load2, store1, guard
+		case 850: // load2, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6741,7 +9839,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 511: // load2, store1, linear
+		case 851: // load2, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6753,7 +9851,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 512: // load2, store1, load1
+		case 852: // load2, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6767,7 +9865,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 513: // load2, store1, store1
+		case 853: // load2, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6782,7 +9880,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 514: // load2, store1, load2
+		case 854: // load2, store1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6796,7 +9894,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 515: // load2, store1, store2
+		case 855: // load2, store1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6811,7 +9909,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 516: // load2, store1, jump
+		case 856: // load2, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6829,7 +9927,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 517: // load2, store1, turn
+		case 857: // load2, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6847,7 +9945,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 518: // load2, load2, guard
+		case 858: // load2, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6861,7 +9959,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 519: // load2, load2, linear
+		case 859: // load2, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6872,7 +9970,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 520: // load2, load2, load1
+		case 860: // load2, load2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6885,7 +9983,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 521: // load2, load2, store1
+		case 861: // load2, load2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6899,7 +9997,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 522: // load2, load2, load2
+		case 862: // load2, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6912,7 +10010,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 523: // load2, load2, store2
+		case 863: // load2, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6926,7 +10024,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 524: // load2, load2, load4
+		case 864: // load2, load2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6939,7 +10037,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 525: // load2, load2, store4
+		case 865: // load2, load2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6953,7 +10051,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 526: // load2, load2, jump
+		case 866: // load2, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6970,7 +10068,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 527: // load2, load2, turn
+		case 867: // load2, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -6987,7 +10085,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 528: // load2, store2, guard
+		case 868: // load2, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7002,7 +10100,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 529: // load2, store2, linear
+		case 869: // load2, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7014,7 +10112,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 530: // load2, store2, load1
+		case 870: // load2, store2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7028,7 +10126,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 531: // load2, store2, store1
+		case 871: // load2, store2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7043,7 +10141,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 532: // load2, store2, load2
+		case 872: // load2, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7057,7 +10155,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 533: // load2, store2, store2
+		case 873: // load2, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7072,7 +10170,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 534: // load2, store2, load4
+		case 874: // load2, store2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7086,7 +10184,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 535: // load2, store2, store4
+		case 875: // load2, store2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7101,7 +10199,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 536: // load2, store2, jump
+		case 876: // load2, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7119,7 +10217,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 537: // load2, store2, turn
+		case 877: // load2, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7137,7 +10235,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 538: // load2, load4, guard
+		case 878: // load2, load4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7151,7 +10249,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 539: // load2, load4, linear
+		case 879: // load2, load4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7162,7 +10260,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 540: // load2, load4, load2
+		case 880: // load2, load4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7175,7 +10273,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 541: // load2, load4, store2
+		case 881: // load2, load4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7189,7 +10287,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 542: // load2, load4, load4
+		case 882: // load2, load4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7202,7 +10300,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 543: // load2, load4, store4
+		case 883: // load2, load4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7216,7 +10314,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 544: // load2, load4, jump
+		case 884: // load2, load4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7233,7 +10331,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 545: // load2, load4, turn
+		case 885: // load2, load4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7250,7 +10348,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 546: // load2, store4, guard
+		case 886: // load2, store4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7265,7 +10363,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 547: // load2, store4, linear
+		case 887: // load2, store4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7277,7 +10375,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 548: // load2, store4, load2
+		case 888: // load2, store4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7291,7 +10389,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 549: // load2, store4, store2
+		case 889: // load2, store4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7306,7 +10404,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 550: // load2, store4, load4
+		case 890: // load2, store4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7320,7 +10418,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 551: // load2, store4, store4
+		case 891: // load2, store4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7335,7 +10433,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 552: // load2, store4, jump
+		case 892: // load2, store4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7353,7 +10451,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 553: // load2, store4, turn
+		case 893: // load2, store4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -7371,7 +10469,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 554: // store2, guard, guard
+		case 894: // store2, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7387,7 +10485,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 555: // store2, guard, linear
+		case 895: // store2, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7400,7 +10498,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 556: // store2, guard, load1
+		case 896: // store2, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7415,7 +10513,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 557: // store2, guard, store1
+		case 897: // store2, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7431,7 +10529,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 558: // store2, guard, load2
+		case 898: // store2, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7446,7 +10544,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 559: // store2, guard, store2
+		case 899: // store2, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7462,7 +10560,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 560: // store2, guard, load4
+		case 900: // store2, guard, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7477,7 +10575,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 561: // store2, guard, store4
+		case 901: // store2, guard, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7493,7 +10591,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 562: // store2, guard, jump
+		case 902: // store2, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7512,7 +10610,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 563: // store2, guard, turn
+		case 903: // store2, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7531,7 +10629,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 564: // store2, linear, guard
+		case 904: // store2, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7544,7 +10642,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 565: // store2, linear, linear
+		case 905: // store2, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7554,7 +10652,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 566: // store2, linear, load1
+		case 906: // store2, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7566,7 +10664,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 567: // store2, linear, store1
+		case 907: // store2, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7579,7 +10677,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 568: // store2, linear, load2
+		case 908: // store2, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7591,7 +10689,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 569: // store2, linear, store2
+		case 909: // store2, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7604,7 +10702,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 570: // store2, linear, load4
+		case 910: // store2, linear, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7616,7 +10714,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 571: // store2, linear, store4
+		case 911: // store2, linear, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7629,7 +10727,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 572: // store2, linear, jump
+		case 912: // store2, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7645,7 +10743,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 573: // store2, linear, turn
+		case 913: // store2, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7661,7 +10759,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 574: // store2, load1, guard
+		case 914: // store2, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7676,7 +10774,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 575: // store2, load1, linear
+		case 915: // store2, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7688,7 +10786,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 576: // store2, load1, load1
+		case 916: // store2, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7702,7 +10800,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 577: // store2, load1, store1
+		case 917: // store2, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7717,7 +10815,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 578: // store2, load1, load2
+		case 918: // store2, load1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7731,7 +10829,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 579: // store2, load1, store2
+		case 919: // store2, load1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7746,7 +10844,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 580: // store2, load1, jump
+		case 920: // store2, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7764,7 +10862,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 581: // store2, load1, turn
+		case 921: // store2, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7782,7 +10880,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 582: // store2, store1, guard
+		case 922: // store2, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7798,7 +10896,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 583: // store2, store1, linear
+		case 923: // store2, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7811,7 +10909,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 584: // store2, store1, load1
+		case 924: // store2, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7826,7 +10924,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 585: // store2, store1, store1
+		case 925: // store2, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7842,7 +10940,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 586: // store2, store1, load2
+		case 926: // store2, store1, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7857,7 +10955,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 587: // store2, store1, store2
+		case 927: // store2, store1, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7873,7 +10971,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 588: // store2, store1, jump
+		case 928: // store2, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7892,7 +10990,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 589: // store2, store1, turn
+		case 929: // store2, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7911,7 +11009,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 590: // store2, load2, guard
+		case 930: // store2, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7926,7 +11024,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 591: // store2, load2, linear
+		case 931: // store2, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7938,7 +11036,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 592: // store2, load2, load1
+		case 932: // store2, load2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7952,7 +11050,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 593: // store2, load2, store1
+		case 933: // store2, load2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7967,7 +11065,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 594: // store2, load2, load2
+		case 934: // store2, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7981,7 +11079,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 595: // store2, load2, store2
+		case 935: // store2, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -7996,7 +11094,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 596: // store2, load2, load4
+		case 936: // store2, load2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8010,7 +11108,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 597: // store2, load2, store4
+		case 937: // store2, load2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8025,7 +11123,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 598: // store2, load2, jump
+		case 938: // store2, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8043,7 +11141,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 599: // store2, load2, turn
+		case 939: // store2, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8061,7 +11159,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 600: // store2, store2, guard
+		case 940: // store2, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8077,7 +11175,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 601: // store2, store2, linear
+		case 941: // store2, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8090,7 +11188,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 602: // store2, store2, load1
+		case 942: // store2, store2, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8105,7 +11203,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 603: // store2, store2, store1
+		case 943: // store2, store2, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8121,7 +11219,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 604: // store2, store2, load2
+		case 944: // store2, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8136,7 +11234,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 605: // store2, store2, store2
+		case 945: // store2, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8152,7 +11250,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 606: // store2, store2, load4
+		case 946: // store2, store2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8167,7 +11265,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 607: // store2, store2, store4
+		case 947: // store2, store2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8183,7 +11281,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 608: // store2, store2, jump
+		case 948: // store2, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8202,7 +11300,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 609: // store2, store2, turn
+		case 949: // store2, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8221,7 +11319,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 610: // store2, load4, guard
+		case 950: // store2, load4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8236,7 +11334,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 611: // store2, load4, linear
+		case 951: // store2, load4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8248,7 +11346,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 612: // store2, load4, load2
+		case 952: // store2, load4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8262,7 +11360,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 613: // store2, load4, store2
+		case 953: // store2, load4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8277,7 +11375,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 614: // store2, load4, load4
+		case 954: // store2, load4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8291,7 +11389,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 615: // store2, load4, store4
+		case 955: // store2, load4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8306,7 +11404,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 616: // store2, load4, jump
+		case 956: // store2, load4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8324,7 +11422,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 617: // store2, load4, turn
+		case 957: // store2, load4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8342,7 +11440,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 618: // store2, store4, guard
+		case 958: // store2, store4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8358,7 +11456,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 619: // store2, store4, linear
+		case 959: // store2, store4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8371,7 +11469,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 620: // store2, store4, load2
+		case 960: // store2, store4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8386,7 +11484,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 621: // store2, store4, store2
+		case 961: // store2, store4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8402,7 +11500,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 622: // store2, store4, load4
+		case 962: // store2, store4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8417,7 +11515,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 623: // store2, store4, store4
+		case 963: // store2, store4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8433,7 +11531,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 624: // store2, store4, jump
+		case 964: // store2, store4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8452,7 +11550,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 625: // store2, store4, turn
+		case 965: // store2, store4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -8471,7 +11569,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 626: // load4, guard, guard
+		case 966: // load4, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8486,7 +11584,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 627: // load4, guard, linear
+		case 967: // load4, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8498,7 +11596,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 628: // load4, guard, load2
+		case 968: // load4, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8512,7 +11610,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 629: // load4, guard, store2
+		case 969: // load4, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8527,7 +11625,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 630: // load4, guard, load4
+		case 970: // load4, guard, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8541,7 +11639,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 631: // load4, guard, store4
+		case 971: // load4, guard, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8556,7 +11654,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 632: // load4, guard, jump
+		case 972: // load4, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8574,7 +11672,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 633: // load4, guard, turn
+		case 973: // load4, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8592,7 +11690,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 634: // load4, linear, guard
+		case 974: // load4, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8604,7 +11702,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 635: // load4, linear, linear
+		case 975: // load4, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8613,7 +11711,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 636: // load4, linear, load2
+		case 976: // load4, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8624,7 +11722,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 637: // load4, linear, store2
+		case 977: // load4, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8636,7 +11734,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 638: // load4, linear, load4
+		case 978: // load4, linear, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8647,7 +11745,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 639: // load4, linear, store4
+		case 979: // load4, linear, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8659,7 +11757,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 640: // load4, linear, jump
+		case 980: // load4, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8674,7 +11772,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 641: // load4, linear, turn
+		case 981: // load4, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8689,7 +11787,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 642: // load4, load2, guard
+		case 982: // load4, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8703,7 +11801,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 643: // load4, load2, linear
+		case 983: // load4, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8714,7 +11812,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 644: // load4, load2, load2
+		case 984: // load4, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8727,7 +11825,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 645: // load4, load2, store2
+		case 985: // load4, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8741,7 +11839,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 646: // load4, load2, load4
+		case 986: // load4, load2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8754,7 +11852,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 647: // load4, load2, store4
+		case 987: // load4, load2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8768,7 +11866,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 648: // load4, load2, jump
+		case 988: // load4, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8785,7 +11883,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 649: // load4, load2, turn
+		case 989: // load4, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8802,7 +11900,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 650: // load4, store2, guard
+		case 990: // load4, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8817,7 +11915,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 651: // load4, store2, linear
+		case 991: // load4, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8829,7 +11927,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 652: // load4, store2, load2
+		case 992: // load4, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8843,7 +11941,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 653: // load4, store2, store2
+		case 993: // load4, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8858,7 +11956,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 654: // load4, store2, load4
+		case 994: // load4, store2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8872,7 +11970,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 655: // load4, store2, store4
+		case 995: // load4, store2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8887,7 +11985,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 656: // load4, store2, jump
+		case 996: // load4, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8905,7 +12003,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 657: // load4, store2, turn
+		case 997: // load4, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8923,7 +12021,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 658: // load4, load4, guard
+		case 998: // load4, load4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8937,7 +12035,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 659: // load4, load4, linear
+		case 999: // load4, load4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8948,7 +12046,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 660: // load4, load4, load2
+		case 1000: // load4, load4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8961,7 +12059,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 661: // load4, load4, store2
+		case 1001: // load4, load4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8975,7 +12073,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 662: // load4, load4, load4
+		case 1002: // load4, load4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -8988,7 +12086,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 663: // load4, load4, store4
+		case 1003: // load4, load4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9002,7 +12100,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 664: // load4, load4, jump
+		case 1004: // load4, load4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9019,7 +12117,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 665: // load4, load4, turn
+		case 1005: // load4, load4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9036,7 +12134,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 666: // load4, store4, guard
+		case 1006: // load4, store4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9051,7 +12149,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 667: // load4, store4, linear
+		case 1007: // load4, store4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9063,7 +12161,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 668: // load4, store4, load2
+		case 1008: // load4, store4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9077,7 +12175,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 669: // load4, store4, store2
+		case 1009: // load4, store4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9092,7 +12190,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 670: // load4, store4, load4
+		case 1010: // load4, store4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9106,7 +12204,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 671: // load4, store4, store4
+		case 1011: // load4, store4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9121,7 +12219,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 672: // load4, store4, jump
+		case 1012: // load4, store4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9139,7 +12237,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 673: // load4, store4, turn
+		case 1013: // load4, store4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+4 : n+4]
@@ -9157,7 +12255,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 674: // store4, guard, guard
+		case 1014: // store4, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9173,7 +12271,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 675: // store4, guard, linear
+		case 1015: // store4, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9186,7 +12284,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 676: // store4, guard, load2
+		case 1016: // store4, guard, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9201,7 +12299,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 677: // store4, guard, store2
+		case 1017: // store4, guard, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9217,7 +12315,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 678: // store4, guard, load4
+		case 1018: // store4, guard, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9232,7 +12330,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 679: // store4, guard, store4
+		case 1019: // store4, guard, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9248,7 +12346,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 680: // store4, guard, jump
+		case 1020: // store4, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9267,7 +12365,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 681: // store4, guard, turn
+		case 1021: // store4, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9286,7 +12384,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 682: // store4, linear, guard
+		case 1022: // store4, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9299,7 +12397,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 683: // store4, linear, linear
+		case 1023: // store4, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9309,7 +12407,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 684: // store4, linear, load2
+		case 1024: // store4, linear, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9321,7 +12419,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 685: // store4, linear, store2
+		case 1025: // store4, linear, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9334,7 +12432,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 686: // store4, linear, load4
+		case 1026: // store4, linear, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9346,7 +12444,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 687: // store4, linear, store4
+		case 1027: // store4, linear, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9359,7 +12457,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 688: // store4, linear, jump
+		case 1028: // store4, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9375,7 +12473,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 689: // store4, linear, turn
+		case 1029: // store4, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9391,7 +12489,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 690: // store4, load2, guard
+		case 1030: // store4, load2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9406,7 +12504,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 691: // store4, load2, linear
+		case 1031: // store4, load2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9418,7 +12516,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 692: // store4, load2, load2
+		case 1032: // store4, load2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9432,7 +12530,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 693: // store4, load2, store2
+		case 1033: // store4, load2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9447,7 +12545,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 694: // store4, load2, load4
+		case 1034: // store4, load2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9461,7 +12559,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 695: // store4, load2, store4
+		case 1035: // store4, load2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9476,7 +12574,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 696: // store4, load2, jump
+		case 1036: // store4, load2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9494,7 +12592,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 697: // store4, load2, turn
+		case 1037: // store4, load2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9512,7 +12610,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 698: // store4, store2, guard
+		case 1038: // store4, store2, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9528,7 +12626,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 699: // store4, store2, linear
+		case 1039: // store4, store2, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9541,7 +12639,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 700: // store4, store2, load2
+		case 1040: // store4, store2, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9556,7 +12654,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 701: // store4, store2, store2
+		case 1041: // store4, store2, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9572,7 +12670,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 702: // store4, store2, load4
+		case 1042: // store4, store2, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9587,7 +12685,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 703: // store4, store2, store4
+		case 1043: // store4, store2, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9603,7 +12701,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 704: // store4, store2, jump
+		case 1044: // store4, store2, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9622,7 +12720,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 705: // store4, store2, turn
+		case 1045: // store4, store2, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9641,7 +12739,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 706: // store4, load4, guard
+		case 1046: // store4, load4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9656,7 +12754,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 707: // store4, load4, linear
+		case 1047: // store4, load4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9668,7 +12766,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 708: // store4, load4, load2
+		case 1048: // store4, load4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9682,7 +12780,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 709: // store4, load4, store2
+		case 1049: // store4, load4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9697,7 +12795,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 710: // store4, load4, load4
+		case 1050: // store4, load4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9711,7 +12809,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 711: // store4, load4, store4
+		case 1051: // store4, load4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9726,7 +12824,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 712: // store4, load4, jump
+		case 1052: // store4, load4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9744,7 +12842,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 713: // store4, load4, turn
+		case 1053: // store4, load4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9762,7 +12860,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 714: // store4, store4, guard
+		case 1054: // store4, store4, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9778,7 +12876,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 715: // store4, store4, linear
+		case 1055: // store4, store4, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9791,7 +12889,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 716: // store4, store4, load2
+		case 1056: // store4, store4, load2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9806,7 +12904,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[0]) | uint16(p[1])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 717: // store4, store4, store2
+		case 1057: // store4, store4, store2
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9822,7 +12920,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 718: // store4, store4, load4
+		case 1058: // store4, store4, load4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9837,7 +12935,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int32(uint32(p[0]) | uint32(p[1])<<8 | uint32(p[2])<<16 | uint32(p[3])<<24))) & b.in[2].j
 			b = b.next
 			continue
-		case 719: // store4, store4, store4
+		case 1059: // store4, store4, store4
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9853,7 +12951,7 @@ func (e *Engine) Run(link int) int {
 			p[0], p[1], p[2], p[3] = byte(w), byte(w>>8), byte(w>>16), byte(w>>24)
 			b = b.next
 			continue
-		case 720: // store4, store4, jump
+		case 1060: // store4, store4, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9872,7 +12970,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 721: // store4, store4, turn
+		case 1061: // store4, store4, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -9891,7 +12989,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 722: // load2Big, guard, guard
+		case 1062: // load2Big, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9906,7 +13004,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 723: // load2Big, guard, linear
+		case 1063: // load2Big, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9918,7 +13016,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 724: // load2Big, guard, load1
+		case 1064: // load2Big, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9932,7 +13030,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 725: // load2Big, guard, store1
+		case 1065: // load2Big, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9947,7 +13045,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 726: // load2Big, guard, load2Big
+		case 1066: // load2Big, guard, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9961,7 +13059,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 727: // load2Big, guard, store2Big
+		case 1067: // load2Big, guard, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9976,7 +13074,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 728: // load2Big, guard, jump
+		case 1068: // load2Big, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -9994,7 +13092,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 729: // load2Big, guard, turn
+		case 1069: // load2Big, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10012,7 +13110,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 730: // load2Big, linear, guard
+		case 1070: // load2Big, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10024,7 +13122,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 731: // load2Big, linear, linear
+		case 1071: // load2Big, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10033,7 +13131,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 732: // load2Big, linear, load1
+		case 1072: // load2Big, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10044,7 +13142,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 733: // load2Big, linear, store1
+		case 1073: // load2Big, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10056,7 +13154,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 734: // load2Big, linear, load2Big
+		case 1074: // load2Big, linear, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10067,7 +13165,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 735: // load2Big, linear, store2Big
+		case 1075: // load2Big, linear, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10079,7 +13177,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 736: // load2Big, linear, jump
+		case 1076: // load2Big, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10094,7 +13192,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 737: // load2Big, linear, turn
+		case 1077: // load2Big, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10109,7 +13207,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 738: // load2Big, load1, guard
+		case 1078: // load2Big, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10123,7 +13221,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 739: // load2Big, load1, linear
+		case 1079: // load2Big, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10134,7 +13232,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 740: // load2Big, load1, load1
+		case 1080: // load2Big, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10147,7 +13245,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 741: // load2Big, load1, store1
+		case 1081: // load2Big, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10161,7 +13259,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 742: // load2Big, load1, load2Big
+		case 1082: // load2Big, load1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10174,7 +13272,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 743: // load2Big, load1, store2Big
+		case 1083: // load2Big, load1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10188,7 +13286,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 744: // load2Big, load1, jump
+		case 1084: // load2Big, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10205,7 +13303,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 745: // load2Big, load1, turn
+		case 1085: // load2Big, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10222,7 +13320,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 746: // load2Big, store1, guard
+		case 1086: // load2Big, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10237,7 +13335,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 747: // load2Big, store1, linear
+		case 1087: // load2Big, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10249,7 +13347,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 748: // load2Big, store1, load1
+		case 1088: // load2Big, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10263,7 +13361,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 749: // load2Big, store1, store1
+		case 1089: // load2Big, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10278,7 +13376,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 750: // load2Big, store1, load2Big
+		case 1090: // load2Big, store1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10292,7 +13390,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 751: // load2Big, store1, store2Big
+		case 1091: // load2Big, store1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10307,7 +13405,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 752: // load2Big, store1, jump
+		case 1092: // load2Big, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10325,7 +13423,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 753: // load2Big, store1, turn
+		case 1093: // load2Big, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10343,7 +13441,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 754: // load2Big, load2Big, guard
+		case 1094: // load2Big, load2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10357,7 +13455,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 755: // load2Big, load2Big, linear
+		case 1095: // load2Big, load2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10368,7 +13466,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 756: // load2Big, load2Big, load1
+		case 1096: // load2Big, load2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10381,7 +13479,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 757: // load2Big, load2Big, store1
+		case 1097: // load2Big, load2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10395,7 +13493,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 758: // load2Big, load2Big, load2Big
+		case 1098: // load2Big, load2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10408,7 +13506,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 759: // load2Big, load2Big, store2Big
+		case 1099: // load2Big, load2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10422,7 +13520,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 760: // load2Big, load2Big, jump
+		case 1100: // load2Big, load2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10439,7 +13537,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 761: // load2Big, load2Big, turn
+		case 1101: // load2Big, load2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10456,7 +13554,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 762: // load2Big, store2Big, guard
+		case 1102: // load2Big, store2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10471,7 +13569,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 763: // load2Big, store2Big, linear
+		case 1103: // load2Big, store2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10483,7 +13581,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 764: // load2Big, store2Big, load1
+		case 1104: // load2Big, store2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10497,7 +13595,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 765: // load2Big, store2Big, store1
+		case 1105: // load2Big, store2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10512,7 +13610,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 766: // load2Big, store2Big, load2Big
+		case 1106: // load2Big, store2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10526,7 +13624,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 767: // load2Big, store2Big, store2Big
+		case 1107: // load2Big, store2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10541,7 +13639,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 768: // load2Big, store2Big, jump
+		case 1108: // load2Big, store2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10559,7 +13657,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 769: // load2Big, store2Big, turn
+		case 1109: // load2Big, store2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			n = int64(base + b.in[0].offset)
 			p = m[n : n+2 : n+2]
@@ -10577,7 +13675,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 770: // store2Big, guard, guard
+		case 1110: // store2Big, guard, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10593,7 +13691,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 771: // store2Big, guard, linear
+		case 1111: // store2Big, guard, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10606,7 +13704,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 772: // store2Big, guard, load1
+		case 1112: // store2Big, guard, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10621,7 +13719,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 773: // store2Big, guard, store1
+		case 1113: // store2Big, guard, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10637,7 +13735,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 774: // store2Big, guard, load2Big
+		case 1114: // store2Big, guard, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10652,7 +13750,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 775: // store2Big, guard, store2Big
+		case 1115: // store2Big, guard, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10668,7 +13766,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 776: // store2Big, guard, jump
+		case 1116: // store2Big, guard, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10687,7 +13785,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 777: // store2Big, guard, turn
+		case 1117: // store2Big, guard, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10706,7 +13804,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[1].exit
 			continue
-		case 778: // store2Big, linear, guard
+		case 1118: // store2Big, linear, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10719,7 +13817,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 779: // store2Big, linear, linear
+		case 1119: // store2Big, linear, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10729,7 +13827,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 780: // store2Big, linear, load1
+		case 1120: // store2Big, linear, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10741,7 +13839,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 781: // store2Big, linear, store1
+		case 1121: // store2Big, linear, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10754,7 +13852,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 782: // store2Big, linear, load2Big
+		case 1122: // store2Big, linear, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10766,7 +13864,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 783: // store2Big, linear, store2Big
+		case 1123: // store2Big, linear, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10779,7 +13877,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 784: // store2Big, linear, jump
+		case 1124: // store2Big, linear, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10795,7 +13893,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 785: // store2Big, linear, turn
+		case 1125: // store2Big, linear, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10811,7 +13909,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 786: // store2Big, load1, guard
+		case 1126: // store2Big, load1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10826,7 +13924,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 787: // store2Big, load1, linear
+		case 1127: // store2Big, load1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10838,7 +13936,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 788: // store2Big, load1, load1
+		case 1128: // store2Big, load1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10852,7 +13950,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 789: // store2Big, load1, store1
+		case 1129: // store2Big, load1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10867,7 +13965,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 790: // store2Big, load1, load2Big
+		case 1130: // store2Big, load1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10881,7 +13979,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 791: // store2Big, load1, store2Big
+		case 1131: // store2Big, load1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10896,7 +13994,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 792: // store2Big, load1, jump
+		case 1132: // store2Big, load1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10914,7 +14012,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 793: // store2Big, load1, turn
+		case 1133: // store2Big, load1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10932,7 +14030,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 794: // store2Big, store1, guard
+		case 1134: // store2Big, store1, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10948,7 +14046,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 795: // store2Big, store1, linear
+		case 1135: // store2Big, store1, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10961,7 +14059,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 796: // store2Big, store1, load1
+		case 1136: // store2Big, store1, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10976,7 +14074,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 797: // store2Big, store1, store1
+		case 1137: // store2Big, store1, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -10992,7 +14090,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 798: // store2Big, store1, load2Big
+		case 1138: // store2Big, store1, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11007,7 +14105,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 799: // store2Big, store1, store2Big
+		case 1139: // store2Big, store1, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11023,7 +14121,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 800: // store2Big, store1, jump
+		case 1140: // store2Big, store1, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11042,7 +14140,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 801: // store2Big, store1, turn
+		case 1141: // store2Big, store1, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11061,7 +14159,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 802: // store2Big, load2Big, guard
+		case 1142: // store2Big, load2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11076,7 +14174,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 803: // store2Big, load2Big, linear
+		case 1143: // store2Big, load2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11088,7 +14186,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 804: // store2Big, load2Big, load1
+		case 1144: // store2Big, load2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11102,7 +14200,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 805: // store2Big, load2Big, store1
+		case 1145: // store2Big, load2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11117,7 +14215,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 806: // store2Big, load2Big, load2Big
+		case 1146: // store2Big, load2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11131,7 +14229,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 807: // store2Big, load2Big, store2Big
+		case 1147: // store2Big, load2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11146,7 +14244,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 808: // store2Big, load2Big, jump
+		case 1148: // store2Big, load2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11164,7 +14262,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 809: // store2Big, load2Big, turn
+		case 1149: // store2Big, load2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11182,7 +14280,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 810: // store2Big, store2Big, guard
+		case 1150: // store2Big, store2Big, guard
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11198,7 +14296,7 @@ func (e *Engine) Run(link int) int {
 			}
 			b = b.in[2].exit
 			continue
-		case 811: // store2Big, store2Big, linear
+		case 1151: // store2Big, store2Big, linear
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11211,7 +14309,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (v[b.in[2].a]*b.in[2].k+v[b.in[2].b]+b.in[2].i)&b.in[2].j - b.in[2].n
 			b = b.next
 			continue
-		case 812: // store2Big, store2Big, load1
+		case 1152: // store2Big, store2Big, load1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11226,7 +14324,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int8(uint8(p[0])))) & b.in[2].j
 			b = b.next
 			continue
-		case 813: // store2Big, store2Big, store1
+		case 1153: // store2Big, store2Big, store1
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11242,7 +14340,7 @@ func (e *Engine) Run(link int) int {
 			p[0] = byte(w)
 			b = b.next
 			continue
-		case 814: // store2Big, store2Big, load2Big
+		case 1154: // store2Big, store2Big, load2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11257,7 +14355,7 @@ func (e *Engine) Run(link int) int {
 			v[b.in[2].to] = (int64(int16(uint16(p[1]) | uint16(p[0])<<8))) & b.in[2].j
 			b = b.next
 			continue
-		case 815: // store2Big, store2Big, store2Big
+		case 1155: // store2Big, store2Big, store2Big
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11273,7 +14371,7 @@ func (e *Engine) Run(link int) int {
 			p[1], p[0] = byte(w), byte(w>>8)
 			b = b.next
 			continue
-		case 816: // store2Big, store2Big, jump
+		case 1156: // store2Big, store2Big, jump
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)
@@ -11292,7 +14390,7 @@ func (e *Engine) Run(link int) int {
 			}
 			s.Fuel += at.steps
 			return at.link
-		case 817: // store2Big, store2Big, turn
+		case 1157: // store2Big, store2Big, turn
 			m, base := *b.in[0].memory, uint32(v[b.in[0].a])
 			w = uint64(v[b.in[0].b] + b.in[0].j)
 			n = int64(base + b.in[0].offset)

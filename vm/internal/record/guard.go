@@ -85,6 +85,8 @@ func (r *Recorder) condition(a, b form.Ref, within form.Range) form.Cond {
 		}
 	case n.Code == form.Extend && b.IsConst() && small(offset) && r.extendsNothing(n, shift(within, -offset)):
 		return r.condition(n.A, form.Const(0), shift(within, -offset))
+	case n.Code == form.Shl && n.B.IsConst() && b.IsConst() && small(offset) && magnitude(r.rangeOf(n.A))+int(n.B.Offset) < 60 && !vast(within):
+		return r.condition(n.A, form.Const(0), unshift(shift(within, -offset), n.B.Offset))
 	default:
 		// Equality stays exact when this wraps, and order is not defined for such values.
 		if within.Low != form.Min {

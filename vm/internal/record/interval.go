@@ -40,6 +40,22 @@ func shift(r form.Range, by int64) form.Range {
 	return moved
 }
 
+// vast reports whether a range has an end that is neither open nor modest.
+func vast(r form.Range) bool {
+	return r.Low != form.Min && magnitude(exactly(r.Low)) > 60 || r.High != form.Max && magnitude(exactly(r.High)) > 60
+}
+
+// unshift returns the values that lie in a range once they are shifted left.
+func unshift(r form.Range, bits int64) form.Range {
+	if r.Low != form.Min {
+		r.Low = -(-r.Low >> bits)
+	}
+	if r.High != form.Max {
+		r.High >>= bits
+	}
+	return r
+}
+
 // negate returns the range of -v. Open ends stay open.
 func negate(r form.Range) form.Range {
 	negated := anything

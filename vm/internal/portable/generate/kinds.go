@@ -66,43 +66,49 @@ var final = []kind{
 	{"turn", "if s.Fuel >= in.n {\ns.Fuel -= in.n\n" + sets + next + "\n}\n" + exit, everywhere},
 }
 
-// lone lists the kinds that have a bundle to themselves.
-var lone = []kind{
+// occasional lists the kinds that may share a bundle with one other instruction.
+var occasional = []kind{
 	{name: "jumpComputed", code: sets + `at := e.entries[0]
 	if pc, table := v[form.PC], *b.table; uint64(pc) < uint64(len(table)) {
 		at = e.entries[table[pc]]
 	}
 	` + enter},
-	{name: "test", code: `result := in.n
+	{name: "test", code: `n = in.n
 	if yes := in.k; ` + guard.code + ` {
-		result = yes
+		n = yes
 	}
-	v[in.to] = result`},
+	v[in.to] = n`},
 	{name: "mul", code: "v[in.to] = " + x + " * " + y},
-	{name: "div", code: "v[in.to] = " + x + " / " + y},
 	{name: "rem", code: "v[in.to] = " + x + " % " + y},
 	{name: "and", code: "v[in.to] = " + x + " & " + y},
 	{name: "or", code: "v[in.to] = " + x + " | " + y},
 	{name: "xor", code: "v[in.to] = " + x + " ^ " + y},
 	{name: "shl", code: "v[in.to] = " + x + " << (" + y + " & 63)"},
 	{name: "shr", code: "v[in.to] = int64(uint64" + x + " >> (" + y + " & 63))"},
+	{name: "load8", code: load(8, false)},
+	{name: "store8", code: store(8, false)},
+}
+
+// lone lists the kinds that have a bundle to themselves.
+var lone = append(rareAccesses(), []kind{
+	{name: "div", code: "v[in.to] = " + x + " / " + y},
 	{name: "sar", code: "v[in.to] = " + x + " >> (" + y + " & 63)"},
 	{name: "addFloat", code: float("+")},
 	{name: "subFloat", code: float("-")},
 	{name: "mulFloat", code: float("*")},
 	{name: "divFloat", code: float("/")},
 	{name: "toFloat", code: "v[in.to] = int64(math.Float32bits(float32(int32" + x + ")))"},
-}
+}...)
 
 func float(operator string) string {
 	return "v[in.to] = int64(math.Float32bits(math.Float32frombits(uint32" + x + ") " + operator + " math.Float32frombits(uint32" + y + ")))"
 }
 
-// rareAccesses returns the loads and stores that are not common.
+// rareAccesses returns the loads and stores that no other list has.
 func rareAccesses() []kind {
 	var kinds []kind
 	for size := 3; size <= 8; size++ {
-		if size != 4 {
+		if size != 4 && size != 8 {
 			kinds = append(kinds,
 				kind{name: fmt.Sprint("load", size), code: load(size, false)},
 				kind{name: fmt.Sprint("store", size), code: store(size, false)})
@@ -167,3 +173,6 @@ func store(size int, big bool) string {
 		return "\n" + strings.Join(bytes, ", ") + " = " + strings.Join(values, ", ")
 	})
 }
+
+// ends reports whether a kind always says where to go on.
+func (k kind) ends() bool { return strings.HasSuffix(k.code, enter) || strings.HasSuffix(k.code, exit) }

@@ -29,28 +29,30 @@ func main() {
 // the one that it extends.
 func shapes() [][]kind {
 	var all [][]kind
-	for _, k := range slices.Concat(common, final, lone, rareAccesses()) {
+	for _, k := range slices.Concat(common, final, occasional, lone) {
 		all = append(all, []kind{k})
 	}
 	for i := 0; i < len(all); i++ {
-		if shape := all[i]; len(shape) < bundleSize && slices.Contains(common, shape[len(shape)-1]) {
-			for _, k := range slices.Concat(common, final) {
-				if longer := append(slices.Clone(shape), k); related(longer) {
-					all = append(all, longer)
-				}
+		for _, k := range slices.Concat(common, final, occasional) {
+			if longer := append(slices.Clone(all[i]), k); fits(longer) {
+				all = append(all, longer)
 			}
 		}
 	}
 	return all
 }
 
-// related reports whether kinds have a family in common.
-func related(kinds []kind) bool {
+// fits reports whether a bundle may hold a sequence of two kinds or more.
+func fits(shape []kind) bool {
 	shared := everywhere
-	for _, k := range kinds {
+	for i, k := range shape {
+		if slices.Contains(lone, k) || k.ends() && i < len(shape)-1 {
+			return false
+		}
 		shared &= k.family
 	}
-	return shared != 0
+	return shared != 0 && len(shape) <= bundleSize ||
+		len(shape) == 2 && slices.ContainsFunc(shape, func(k kind) bool { return slices.Contains(occasional, k) })
 }
 
 func title(shape []kind) string {
@@ -80,14 +82,14 @@ func generate() ([]byte, error) {
 	type kind uint8
 
 	const (`, bundleSize)
-	for i, k := range slices.Concat(common, final, lone, rareAccesses()) {
+	for i, k := range slices.Concat(common, final, occasional, lone) {
 		printf("%s kind = %d", k.name, i)
 	}
 	all := shapes()
 	printf(`)
 
 	// longer gives the shape of a bundle with one more instruction, or 0 if there is none.
-	var longer = [%d][%d]uint16{`, len(all), len(common)+len(final))
+	var longer = [%d][%d]uint16{`, len(all), len(common)+len(final)+len(occasional))
 	for i, shape := range all {
 		var entries []string
 		for j, other := range all {
@@ -133,7 +135,7 @@ func body(shape []kind, i int) string {
 	switch k := shape[i]; {
 	case k == guard:
 		return "if " + own(k.code) + " {\n" + body(shape, i+1) + "\n}\n" + own(exit)
-	case strings.HasSuffix(k.code, enter), strings.HasSuffix(k.code, exit):
+	case k.ends():
 		return own(k.code)
 	default:
 		return own(reach(shape, i)+k.code) + "\n" + body(shape, i+1)
