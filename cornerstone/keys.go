@@ -52,12 +52,14 @@ func (m *Machine) lowerCompareKeys(b *ir.Builder, _ *vm.Inst) {
 	var text [2]ir.Value
 	common := b.Const(window)
 	for i, h := range m.lowerPops(b, 2) {
-		last := rawByte.lowerAddress(b, h, b.Const(keyFields+window))
-		at := func(offset int) ir.Value { return b.Offset(last, offset-keyFields-window) }
+		last := rawByte.lowerAddress(b, h, b.Const(keyFields+window+1))
+		at := func(offset int) ir.Value { return b.Offset(last, offset-keyFields-window-1) }
 		b.Require(b.Load(m.ram, at(keyLength), 1))
 		length := b.Load(m.ram, at(keyFields), 1)
-		common = b.Select(b.Less(length, common), length, common)
-		text[i] = b.Shr(b.Load(m.ram, at(keyFields), 8), b.Const(8))
+		if b.Known(b.Less(length, common)) != 0 {
+			common = length
+		}
+		text[i] = b.Load(m.ram, at(keyFields+1), window+1) // one load is faster than three
 	}
 	// The first byte to differ is the lowest. Masking off all above it leaves two
 	// numbers that it alone orders.

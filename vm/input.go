@@ -45,7 +45,7 @@ func (in *Input) init(c *Core) {
 // is warned. It reports false at the end of input.
 func (in *Input) Next() (byte, bool) {
 	c, ok := in.peek()
-	if !in.begun && bytes.HasPrefix(in.buffer[in.next:], []byte(byteOrderMark)) {
+	if ok && !in.begun && bytes.HasPrefix(in.buffer[in.next:], []byte(byteOrderMark)) {
 		in.core.env.Warn("the input begins with a byte-order mark, which the program reads as three bytes; save it without one")
 	}
 	return in.take(c, ok)

@@ -11,7 +11,7 @@ import (
 const (
 	// A trace ends at maxTrace instructions, and from longTrace on where another begins.
 	maxTrace  = 128
-	longTrace = 48
+	longTrace = 96
 	// firmBias is the lead of one way of a jump over the other that makes the other unusual.
 	firmBias = 16
 	// patience is how many runs that take an unusual way are passed over for a better one.
