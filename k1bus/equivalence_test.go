@@ -55,7 +55,7 @@ func TestGeneratedPrograms(t *testing.T) {
 	}
 }
 
-func FuzzEquivalence(f *testing.F) {
+func FuzzRunMatchesStep(f *testing.F) {
 	for seed := range uint64(3) {
 		f.Add(seed, choicesFor(seed))
 	}

@@ -313,7 +313,7 @@ func TestGeneratedPrograms(t *testing.T) {
 	}
 }
 
-func FuzzEquivalence(f *testing.F) {
+func FuzzRunMatchesStep(f *testing.F) {
 	f.Add(uint64(1979))
 	f.Fuzz(checkGenerated)
 }
