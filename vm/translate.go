@@ -140,8 +140,7 @@ func (c *Core) warm(s *slot, id int) int {
 	if c.translator == nil {
 		c.startTranslator()
 	}
-	tried := *h
-	if id, ok := c.translator.translate(s, id, tried.refusals); ok {
+	if id, ok := c.translator.translate(s, id, h.refusals); ok {
 		return id
 	}
 	// The links may have moved, or be gone.
