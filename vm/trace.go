@@ -44,6 +44,7 @@ func (t *translator) follow(head *slot, refusals int32) *form.Trace {
 	s, addr := head, head.Addr
 	lower := func() { c.lower(s, (*ir.Builder)(r)) }
 	for {
+		t.spent++
 		frame := t.frame()
 		to, conditional, ok := r.Instruction(s.Addr, s.Next, lower)
 		if !ok {

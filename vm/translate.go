@@ -10,9 +10,13 @@ import (
 )
 
 const (
-	// hotness is the number of arrivals at which code is translated. Translating
-	// an instruction costs about as much as running its handler that often.
+	// hotness is the number of arrivals at which code is translated.
 	hotness = 100
+	// Translating an instruction costs about as much as running so many handlers.
+	// Past the first few, a program earns that by running, so that one with much
+	// lukewarm code, or code that keeps changing, loses little.
+	translationCost  = 500
+	freeTranslations = 600
 	// maxAlternatives is the number of traces that may start at one address, each
 	// for when a check of the one before fails. From cautiousFrom on they assume less.
 	maxAlternatives = 8
@@ -29,7 +33,8 @@ type translator struct {
 	links    []link
 	// epoch counts the times that all traces were dropped.
 	epoch     int
-	installed int // traces since then
+	spent     int64 // instructions recorded, ever
+	installed int   // traces since then
 }
 
 // A link is a place where a trace starts, or might. Traces lead to one another
@@ -139,6 +144,9 @@ func (c *Core) warm(s *slot, id int) int {
 	}
 	if c.translator == nil {
 		c.startTranslator()
+	}
+	if (c.translator.spent-freeTranslations)*translationCost > c.steps && !c.env.Eager {
+		return 0
 	}
 	if id, ok := c.translator.translate(s, id, h.refusals); ok {
 		return id

@@ -22,6 +22,7 @@ type counter struct {
 	memory   *vm.Memory
 	sum      vm.Register
 	handlers int
+	lowered  int
 }
 
 const (
@@ -36,7 +37,7 @@ func counterOp(code byte, exec func(m *counter, n, next int), lower func(m *coun
 	return vm.Op[*counter]{
 		Code: code, Name: fmt.Sprint("op", code), Operands: []vm.Operand{vm.Uint8("n")},
 		Exec:  func(m *counter, in *vm.Inst) { m.handlers++; exec(m, in.Args[0], in.Next) },
-		Lower: func(m *counter, b *ir.Builder, in *vm.Inst) { lower(m, b, in.Args[0], in.Next) },
+		Lower: func(m *counter, b *ir.Builder, in *vm.Inst) { m.lowered++; lower(m, b, in.Args[0], in.Next) },
 	}
 }
 
@@ -76,6 +77,18 @@ func TestOnlyHotCodeIsTranslated(t *testing.T) {
 		equal(t, "sum", m.sum.Get(), 30_000)
 		if m.handlers < 30 || m.handlers > 3000 {
 			t.Errorf("%d of 30000 instructions ran by their handlers; want the first few hundred", m.handlers)
+		}
+	})
+}
+
+func TestLukewarmCodeIsTranslatedSparingly(t *testing.T) {
+	eachTranslator(t, func(t *testing.T, env vm.Env) {
+		const length, turns = 5000, 150
+		env.MaxSteps = length * turns
+		m := newCounter(t, env, append(slices.Repeat([]byte{opAdd, 3, opSkip, 2}, length/2), opAdd, 0, opRepeat, 0)...)
+		is(t, "Run", m.Run(t.Context()), vm.ErrStepLimit)
+		if m.lowered == 0 || m.lowered > length/2 {
+			t.Errorf("%d of %d instructions were translated; want some, but under half", m.lowered, length)
 		}
 	})
 }
