@@ -24,7 +24,7 @@ const (
 )
 
 type engine struct {
-	state    *form.State
+	state    *state
 	mapping  []byte
 	used     int // offset in the mapping of the next trace
 	refused  bool
@@ -34,12 +34,12 @@ type engine struct {
 
 // New returns an engine that works on the given state, or the reason why this
 // system cannot have one.
-func New(state *form.State) (form.Engine, error) {
+func New(s *form.State) (form.Engine, error) {
 	mapping, err := allocate(linksSize + codeSize)
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{state: state, mapping: mapping}
+	e := &engine{state: (*state)(s), mapping: mapping}
 	e.Reset()
 	runtime.AddCleanup(e, release, mapping)
 	if err := write(mapping, linksSize, returnCode()); err != nil {
@@ -126,12 +126,7 @@ func (e *engine) Run(link int) int {
 // call runs code with the state in its registers, and returns the link at which it stopped.
 //
 //go:noescape
-func call(code uintptr, state *form.State, link int) int
+func call(code uintptr, s *state, link int) int
 
-// The offsets in the state that call_amd64.s needs.
-//
-//lint:ignore U1000 the assembler reads them from go_asm.h
-const (
-	registersOffset = unsafe.Offsetof(form.State{}.Values) + 8*uintptr(form.FirstRegister)
-	fuelOffset      = unsafe.Offsetof(form.State{}.Fuel)
-)
+// A state is a form.State of this package, so that go_asm.h has its offsets.
+type state form.State
