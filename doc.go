@@ -11,3 +11,14 @@
 // sixth is built from. Package [github.com/retrovm/retrovm/vm/vmtest] runs
 // conformance tests on any of them.
 package retrovm
+
+// With these, "go get" of the module also fetches all that its packages need.
+import (
+	_ "github.com/retrovm/retrovm/cornerstone"
+	_ "github.com/retrovm/retrovm/k1bus"
+	_ "github.com/retrovm/retrovm/lucidata"
+	_ "github.com/retrovm/retrovm/pl0"
+	_ "github.com/retrovm/retrovm/ucsd"
+	_ "github.com/retrovm/retrovm/vm/debug/profile"
+	_ "github.com/retrovm/retrovm/vm/vmtest"
+)
