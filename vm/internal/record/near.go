@@ -28,7 +28,7 @@ func (r *Recorder) anchor(addr form.Ref) form.Ref {
 		base := form.Ref{ID: r.simplify(form.Ref{ID: n.near}).ID}
 		if base.Offset = r.Sample(v) - r.Sample(base); r.nodes[base.ID].addresses && !base.IsConst() && small(base.Offset) {
 			r.check(r.equals(v, base), false)
-			r.nodes[v.ID].same = base
+			r.nodes[v.ID].same, r.nodes[v.ID].base = base, base.ID
 			return r.simplify(addr)
 		}
 	}

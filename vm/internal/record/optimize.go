@@ -36,20 +36,35 @@ func (r *Recorder) optimize(t *form.Trace, start int) {
 // findSteady marks the operations that do the same on every turn of a loop. The
 // guards that make such an operation safe are steady too, and stay before it.
 func (r *Recorder) findSteady(end *form.Exit, steady *[form.Values]bool) {
-	for id := range form.FirstOp {
-		steady[id] = !end.Changes(id)
+	for id := range r.nodes {
+		steady[id] = true
 	}
-	for id := int(form.FirstOp); id < len(r.nodes); id++ {
-		n := &r.nodes[id]
-		operands := n.Operands()
-		steady[id] = n.Code != form.Store && !n.carried && steady[operands[0]] && steady[operands[1]]
-		if steady[id] && n.Code == form.Load {
-			// The next turn comes only if all guards have held, so all facts count.
-			changes := func(op form.Op) bool { return op.Code == form.Store && r.mayChange(&op, &n.Op) }
-			steady[id] = !n.exposed && !slices.ContainsFunc(end.Stores, changes) &&
-				!slices.ContainsFunc(r.nodes[id:], func(later node) bool { return changes(later.Op) })
+	// A value's base may come after it, so one pass is not always enough.
+	for again := true; again; {
+		again = false
+		for id := range r.nodes {
+			if steady[id] && r.varies(form.ID(id), end, steady) {
+				steady[id], again = false, true
+			}
 		}
 	}
+}
+
+// varies reports whether an operation may differ from turn to turn, if only those
+// marked steady do not.
+func (r *Recorder) varies(id form.ID, end *form.Exit, steady *[form.Values]bool) bool {
+	n := &r.nodes[id]
+	operands := n.Operands()
+	switch {
+	case end.Changes(id), n.Code == form.Store, n.carried, !steady[n.base], !steady[operands[0]], !steady[operands[1]]:
+		return true
+	case n.Code != form.Load:
+		return false
+	}
+	// The next turn comes only if all guards have held, so all facts count.
+	changes := func(op form.Op) bool { return op.Code == form.Store && r.mayChange(&op, &n.Op) }
+	return n.exposed || slices.ContainsFunc(end.Stores, changes) ||
+		slices.ContainsFunc(r.nodes[id:], func(later node) bool { return changes(later.Op) })
 }
 
 // findUses returns for each value how many of its low bytes matter.

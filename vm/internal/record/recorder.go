@@ -45,6 +45,8 @@ type node struct {
 	sample  int64
 	exposed bool // a Load that an earlier Store of the trace may have changed
 	carried bool // a Load before a loop, whose value each turn replaces
+	// base is the value that this one was anchored to, or Zero. Its guards are on that.
+	base form.ID
 }
 
 // A snapshot is the machine's state in terms of the trace's values.
