@@ -38,6 +38,12 @@ func (c *cell) store(v form.Ref) form.Op {
 	return form.Op{Code: form.Store, Access: c.access, A: c.addr, B: v}
 }
 
+// holds reports whether all of another cell lies in c, given its distance from c.
+func (c *cell) holds(other *cell, distance form.Range) bool {
+	at := distance.Low
+	return at == distance.High && 0 <= at && at < c.width() && int(at)<<c.memory.Shift+other.size <= c.size
+}
+
 // popped reports whether the cell lies beyond the top of a private stack.
 func (c *cell) popped(s *snapshot) bool {
 	if c.stack == nil || !c.stack.Private {
@@ -78,7 +84,7 @@ func (r *Recorder) forward(want *cell) (form.Ref, bool) {
 			continue
 		}
 		d := r.distance(want.addr, c.addr)
-		if d.Low == d.High && d.Low >= 0 && d.Low < c.width() && int(d.Low)<<m.Shift+want.size <= c.size {
+		if c.holds(want, d) {
 			return r.Binary(form.Shr, c.value, form.Const(int64(m.position(int(d.Low)<<m.Shift, want.size, c.size)))), true
 		}
 	}
@@ -93,7 +99,7 @@ func (r *Recorder) expose(want *cell) {
 			continue
 		}
 		if d, overlaps := r.relate(want, c); overlaps {
-			if d.Low == d.High && d.Low >= 0 && int(d.Low)<<c.memory.Shift+want.size <= c.size {
+			if c.holds(want, d) {
 				return
 			}
 			r.flush(c)
@@ -115,7 +121,7 @@ func (r *Recorder) displace(new *cell) bool {
 		d, overlaps := r.relate(new, &c)
 		if !overlaps {
 			kept = append(kept, c)
-		} else if covers := d.Low == d.High && d.Low <= 0 && int(-d.Low)<<c.memory.Shift+c.size <= new.size; !covers {
+		} else if !new.holds(&c, negate(d)) {
 			r.flush(&c)
 		} else {
 			new.carried = c.carried && c.size == new.size
